@@ -1,0 +1,61 @@
+"""Results that are costly to compute from a recording and safe to delete."""
+
+import contextlib
+import hashlib
+import uuid
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis import __version__
+
+Arrays = dict[str, NDArray[Any]]
+
+
+class ArrayCache:
+    """Keeps named arrays in memory and, given a folder, on disk for other processes."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._held: dict[str, Arrays] = {}
+
+    def get(self, topic: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
+        """`repr(inputs)` must differ whenever the result could."""
+        digest = hashlib.sha256(f"{__version__} {inputs!r}".encode()).hexdigest()[:32]
+        name = f"{topic}-{digest}.npz"
+        if name not in self._held:
+            arrays = self._read(name)
+            if arrays is None:
+                arrays = compute()
+                self._write(name, arrays)
+            for array in arrays.values():
+                array.setflags(write=False)
+            self._held[name] = arrays
+        return self._held[name]
+
+    def _read(self, name: str) -> Arrays | None:
+        if self._folder is None:
+            return None
+        try:
+            with np.load(self._folder / name, allow_pickle=False) as stored:
+                return dict(stored)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def _write(self, name: str, arrays: dict[str, Any]) -> None:
+        if self._folder is None:
+            return
+        partial = self._folder / f"{uuid.uuid4().hex}.part"
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with partial.open("wb") as stream:
+                np.savez(stream, **arrays)
+            partial.replace(self._folder / name)
+        except OSError:
+            # A cache that cannot be written costs only time.
+            with contextlib.suppress(OSError):
+                partial.unlink()

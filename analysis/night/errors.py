@@ -1,0 +1,20 @@
+"""The ways in which the engine says no. Each message is written for a clinician."""
+
+from collections.abc import Mapping
+
+
+class InputError(Exception):
+    """Input that cannot be used. The message is one sentence naming the file and the cause."""
+
+
+class AmbiguousInputError(InputError):
+    """Input that can be read in several ways. Setting `option` to a key of `choices` settles it."""
+
+    def __init__(self, message: str, option: str, choices: Mapping[str, str]) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = dict(choices)
+
+
+class UnavailableError(Exception):
+    """The night lacks what a method needs. The message is the reason, such as "no EEG channel"."""

@@ -1,0 +1,65 @@
+"""Things that happen during a night."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from analysis.night.epochs import EPOCH_S
+
+
+class EventKind(StrEnum):
+    OBSTRUCTIVE_APNEA = "obstructive_apnea"
+    CENTRAL_APNEA = "central_apnea"
+    MIXED_APNEA = "mixed_apnea"
+    APNEA = "apnea"
+    HYPOPNEA = "hypopnea"
+    RERA = "rera"
+    PERIODIC_BREATHING = "periodic_breathing"
+    AROUSAL = "arousal"
+    DESATURATION = "desaturation"
+    LIMB_MOVEMENT = "limb_movement"
+    POSITION = "position"
+    LIGHTS = "lights"
+    OTHER = "other"
+
+    @property
+    def caption(self) -> str:
+        return "RERA" if self is EventKind.RERA else self.value.replace("_", " ").capitalize()
+
+
+APNEA_KINDS = (
+    EventKind.OBSTRUCTIVE_APNEA,
+    EventKind.CENTRAL_APNEA,
+    EventKind.MIXED_APNEA,
+    EventKind.APNEA,
+)
+BREATHING_KINDS = (*APNEA_KINDS, EventKind.HYPOPNEA)
+
+
+@dataclass(frozen=True)
+class Event:
+    """An interval that includes its onset and not its end. `label` is the source's own wording.
+
+    An event that is not `timed` is a per-epoch mark: it spans its epoch, and where in the epoch it
+    began and ended is unknown.
+    """
+
+    onset_s: float
+    duration_s: float
+    kind: EventKind
+    label: str = ""
+    timed: bool = True
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+
+def epoch_mark(epoch: int, kind: EventKind, label: str = "") -> Event:
+    """A mark on an epoch, counted from 0."""
+    return Event(epoch * EPOCH_S, EPOCH_S, kind, label, timed=False)
+
+
+def breathing_events(events: Iterable[Event]) -> list[Event]:
+    """Apneas and hypopneas."""
+    return [event for event in events if event.kind in BREATHING_KINDS]

@@ -1,0 +1,56 @@
+"""One recording and its scorings."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.night.clock import Start
+from analysis.night.epochs import EPOCH_S
+from analysis.night.errors import UnavailableError
+from analysis.night.recording import Patient, Recording
+from analysis.night.scoring import Origin, Scoring
+
+
+@dataclass(frozen=True, eq=False)
+class Night:
+    name: str
+    patient: Patient
+    recording: Recording | None = None
+    # The first one that people made is the reference.
+    scorings: tuple[Scoring, ...] = ()
+    start: Start | None = None
+    # What was repaired or assumed while reading its files.
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def reference(self) -> Scoring | None:
+        """What people scored: indices, MCCs and studies follow it."""
+        return next((s for s in self.scorings if s.origin is not Origin.DETECTOR), None)
+
+    @property
+    def staging(self) -> Scoring | None:
+        """The scoring whose stages are used: the reference's, or failing that another's."""
+        candidates = (self.reference, *self.scorings)
+        return next((s for s in candidates if s is not None and s.has_stages), None)
+
+    @property
+    def synthetic(self) -> bool:
+        return self.recording is not None and self.recording.synthetic
+
+    @property
+    def epoch_count(self) -> int:
+        if self.recording is not None:
+            return self.recording.epoch_count
+        staged = max((len(scoring.stages) for scoring in self.scorings), default=0)
+        last_s = max((e.end_s for scoring in self.scorings for e in scoring.events), default=0.0)
+        return staged or math.ceil(last_s / EPOCH_S)
+
+    @property
+    def duration_s(self) -> float:
+        return self.recording.duration_s if self.recording else self.epoch_count * EPOCH_S
+
+    @property
+    def signals(self) -> Recording:
+        """The recording, for methods that cannot do without one."""
+        if self.recording is None:
+            raise UnavailableError("no recording")
+        return self.recording

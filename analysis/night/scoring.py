@@ -1,0 +1,65 @@
+"""Somebody's reading of a night: an imported file, a clinician's edit or a detector's output."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from analysis.night.epochs import SCORED_STAGES, Mask, Stage
+from analysis.night.events import Event, breathing_events
+
+
+class Origin(StrEnum):
+    IMPORTED = "imported"
+    EDITED = "edited"
+    DETECTOR = "detector"
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """`name` says who or what made it. Per-epoch tuples start at the recording's first epoch."""
+
+    name: str
+    origin: Origin = Origin.IMPORTED
+    stages: tuple[Stage, ...] = ()
+    events: tuple[Event, ...] = ()
+    # Without this, having no apneas means "not scored", not "none happened".
+    covers_breathing: bool = False
+    # Of an apnea or hypopnea in each epoch; None where the detector gave no answer.
+    probabilities: tuple[float | None, ...] = ()
+    # Epochs on whose breathing it has no opinion, such as those with a flat lead.
+    unassessed: frozenset[int] = frozenset()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        ordered = tuple(sorted(self.events, key=lambda event: event.onset_s))
+        object.__setattr__(self, "events", ordered)
+        if self.breathing:
+            object.__setattr__(self, "covers_breathing", True)
+
+    @cached_property
+    def has_stages(self) -> bool:
+        return any(stage in SCORED_STAGES for stage in self.stages)
+
+    @cached_property
+    def breathing(self) -> tuple[Event, ...]:
+        """Its apneas and hypopneas."""
+        return tuple(breathing_events(self.events))
+
+    @property
+    def marks_only(self) -> bool:
+        """Whether it says in which epochs breathing events fell, but not when they began."""
+        return bool(self.breathing) and not any(event.timed for event in self.breathing)
+
+    def in_stages(self, stages: tuple[Stage, ...], epoch_count: int) -> Mask:
+        flags = np.zeros(epoch_count, dtype=bool)
+        own = self.stages[:epoch_count]
+        flags[: len(own)] = [stage in stages for stage in own]
+        return flags
+
+    def assessed(self, epoch_count: int) -> Mask:
+        """The epochs in which it has an opinion on breathing."""
+        flags = np.full(epoch_count, self.covers_breathing)
+        flags[[epoch for epoch in self.unassessed if epoch < epoch_count]] = False
+        return flags
