@@ -1,0 +1,1 @@
+"""One module per file format, and the rules that make nights out of files."""

@@ -1,0 +1,119 @@
+"""From a file's stored signals to channels with a role and our units."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.formats.roles import Identity, identify, identify_as
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.formats.text import listing
+from analysis.night import Channel, Role, Samples
+from analysis.night.channel import Loader
+
+MICROVOLT_ROLES = (Role.EEG, Role.EOG, Role.EMG, Role.LEG)
+# "æ" is the micro sign of the DOS code page, read as Windows-1252.
+_MICROVOLTS_PER_UNIT = {
+    **dict.fromkeys(("uv", "µv", "μv", "æv", "microv", "microvolt", "microvolts", "mcv"), 1.0),
+    **dict.fromkeys(("mv", "millivolt", "millivolts"), 1e3),
+    **dict.fromkeys(("v", "volt", "volts"), 1e6),
+    "nv": 1e-3,
+}
+_OXYGEN_PROBES = 16
+_LARGEST_FRACTION = 1.05
+
+
+@dataclass(frozen=True)
+class StoredSignal:
+    """A signal in the file's own unit. `rails` is None where its calibration is broken."""
+
+    label: str
+    unit: str
+    rate_hz: float
+    sample_count: int
+    load: Loader
+    rails: tuple[float, float] | None
+    transducer: str = ""
+
+
+def make_channels(
+    file: SourceFile, signals: Sequence[StoredSignal], options: ReadOptions
+) -> tuple[tuple[Channel, ...], list[str]]:
+    """The channels, and a warning for each repair."""
+    warnings: list[str] = []
+    identity = file.identity
+    channels = []
+    for number, (signal, label) in enumerate(zip(signals, _unique_labels(signals), strict=True)):
+        if label != signal.label and signal.label:
+            warnings.append(f'repeats the label "{signal.label}": one is shown as "{label}"')
+        found = identify(signal.label, signal.unit, signal.transducer)
+        if label in options.roles:
+            found = identify_as(signal.label, options.roles[label])
+        elif signal.rails is None:
+            found = Identity(Role.OTHER)
+        channel = Channel(
+            label=label,
+            role=found.role,
+            rate_hz=signal.rate_hz,
+            unit=signal.unit if signal.rails else "",
+            sample_count=signal.sample_count,
+            load=signal.load,
+            key=f"{identity}#{number}",
+            site=found.site,
+            reference=found.reference,
+            rails=signal.rails,
+        )
+        channels.append(_in_our_unit(channel, warnings))
+    if broken := [c.label for c in channels if c.rails is None]:
+        warnings.append(f"has no valid calibration for {listing(broken)}: shown as stored, unused")
+    if bare := [c.label for c in channels if c.role in MICROVOLT_ROLES and c.unit != "uV"]:
+        warnings.append(f"gives no voltage unit for {listing(bare)}: amplitudes are uncalibrated")
+    return tuple(channels), [file.warning(warning) for warning in warnings]
+
+
+def _unique_labels(signals: Sequence[StoredSignal]) -> list[str]:
+    taken: Counter[str] = Counter()
+    labels = []
+    for number, signal in enumerate(signals, start=1):
+        label = base = signal.label or f"Channel {number}"
+        while taken[label]:
+            taken[base] += 1
+            label = f"{base} ({taken[base]})"
+        taken[label] += 1
+        labels.append(label)
+    return labels
+
+
+def _in_our_unit(channel: Channel, warnings: list[str]) -> Channel:
+    if channel.role in MICROVOLT_ROLES:
+        factor = _MICROVOLTS_PER_UNIT.get(channel.unit.lower())
+        return _scaled(channel, factor, "uV") if factor else channel
+    if channel.role is Role.SPO2:
+        if not _holds_fractions(channel):
+            return replace(channel, unit="%")
+        warnings.append(f"stores {channel.label} from 0 to 1: it is shown in percent")
+        return _scaled(channel, 100.0, "%")
+    return channel
+
+
+def _holds_fractions(channel: Channel) -> bool:
+    """Judged by the values, since such files often declare a range of 0 to 100 all the same."""
+    duration_s = channel.sample_count / channel.rate_hz
+    starts_s = np.linspace(0, duration_s, _OXYGEN_PROBES, endpoint=False)
+    probes = np.concatenate([channel.read(start_s, start_s + 10) for start_s in starts_s])
+    readings = probes[probes > 0.5]
+    return len(readings) > 0 and bool(np.median(readings) <= _LARGEST_FRACTION)
+
+
+def _scaled(channel: Channel, factor: float, unit: str) -> Channel:
+    if factor == 1:
+        return replace(channel, unit=unit)
+
+    def load(first: int, stop: int) -> Samples:
+        samples = channel.load(first, stop)
+        samples *= factor
+        return samples
+
+    rails = channel.rails and (channel.rails[0] * factor, channel.rails[1] * factor)
+    return replace(channel, unit=unit, load=load, rails=rails, key=f"{channel.key}*{factor}")

@@ -1,0 +1,134 @@
+"""One recording from several files: parts that follow each other, and files that add signals."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.formats.contents import Contents
+from analysis.formats.limits import MAX_DURATION_S
+from analysis.formats.text import listing
+from analysis.night import Channel, Recording
+from analysis.night.channel import pieced_loader
+
+LONGEST_PAUSE_S = 3600.0
+# Start times are whole seconds, so parts that meet may seem to overlap or pause by one.
+_SEAM_S = 1.0
+
+_Placed = tuple[float, Channel]
+
+
+def join_recordings(parts: Sequence[Contents], warnings: list[str]) -> Recording:
+    # The file with the most signals sets the time axis, unless another one comes before it.
+    main = max(parts, key=lambda part: len(_of(part).channels))
+    if len(parts) == 1:
+        return _of(main)
+    timeline = sorted(((_offset_s(main, part), part) for part in parts), key=_earliest_and_fullest)
+    overlapping = [(s, p) for s, p in timeline if p is not main and _overlaps(s, p, main)]
+    sequence = _close_seams([entry for entry in timeline if entry not in overlapping])
+    zero_s = sequence[0][0]
+    duration_s = sequence[-1][0] + _of(sequence[-1][1]).duration_s - zero_s
+    if duration_s > MAX_DURATION_S:
+        raise main.file.error("and its other parts last over 7 days, the limit")
+    signals: dict[str, list[_Placed]] = {}
+    for offset_s, part in sequence:
+        for channel in _of(part).channels:
+            signals.setdefault(channel.label, []).append((offset_s - zero_s, channel))
+    for offset_s, part in overlapping:
+        _add_signals(signals, offset_s - zero_s, part, main, warnings)
+    if len(sequence) > 1:
+        names = listing([part.file.name for _, part in sequence])
+        warnings.append(f"{names} follow each other and were joined into one recording.")
+    ends_s = [offset_s + _of(part).duration_s for offset_s, part in sequence]
+    gaps = [(a, b) for a, (b, _) in zip(ends_s, sequence[1:], strict=False) if b > a]
+    gaps += [(a + s, b + s) for s, part in sequence for a, b in _of(part).gaps]
+    return Recording(
+        duration_s,
+        tuple(_joined(main, pieces, duration_s) for pieces in signals.values()),
+        start=_of(sequence[0][1]).start,
+        gaps=tuple(sorted((a - zero_s, b - zero_s) for a, b in gaps)),
+        synthetic=any(_of(part).synthetic for part in parts),
+    )
+
+
+def _of(part: Contents) -> Recording:
+    assert part.recording is not None
+    return part.recording
+
+
+def _earliest_and_fullest(entry: tuple[float, Contents]) -> tuple[float, int]:
+    return entry[0], -len(_of(entry[1]).channels)
+
+
+def _offset_s(main: Contents, part: Contents) -> float:
+    first, second = _of(main).start, _of(part).start
+    if first is None or second is None:
+        raise part.file.error(f"cannot be joined with {main.file.name}: one has no start time")
+    return first.seconds_until(second)
+
+
+def _overlaps(offset_s: float, part: Contents, main: Contents) -> bool:
+    shared_s = min(offset_s + _of(part).duration_s, _of(main).duration_s) - max(offset_s, 0)
+    return shared_s > _SEAM_S
+
+
+def _close_seams(parts: list[tuple[float, Contents]]) -> list[tuple[float, Contents]]:
+    sequence = parts[:1]
+    for offset_s, part in parts[1:]:
+        earlier_s, earlier = sequence[-1]
+        end_s = earlier_s + _of(earlier).duration_s
+        if not -_SEAM_S <= offset_s - end_s <= LONGEST_PAUSE_S:
+            raise part.file.error(
+                f"does not follow {earlier.file.name} within the hour, so they are not one night"
+            )
+        sequence.append((end_s if offset_s - end_s < _SEAM_S else offset_s, part))
+    return sequence
+
+
+def _add_signals(
+    signals: dict[str, list[_Placed]],
+    offset_s: float,
+    part: Contents,
+    main: Contents,
+    warnings: list[str],
+) -> None:
+    for channel in _of(part).channels:
+        held = signals.get(channel.label)
+        if held is None:
+            signals[channel.label] = [(offset_s, channel)]
+        elif not _is_copy(channel, offset_s, held):
+            if not part.file.stem.lower().startswith(main.file.stem.lower()):
+                raise part.file.error(
+                    f"and {main.file.name} hold different {channel.label} signals for the same "
+                    "time, so they are not one night"
+                )
+            label = f"{channel.label} ({part.file.stem})"
+            signals[label] = [(offset_s, replace(channel, label=label))]
+            warnings.append(part.file.warning(f'has its own {channel.label}, shown as "{label}"'))
+
+
+def _is_copy(channel: Channel, offset_s: float, held: list[_Placed]) -> bool:
+    """Whether it agrees with a signal that we have, over up to ten minutes, but for rounding."""
+    for held_s, original in held:
+        from_s = max(offset_s, held_s)
+        ours = original.read(from_s - held_s, from_s - held_s + 600)
+        theirs = channel.read(from_s - offset_s, from_s - offset_s + 600)
+        at = (np.arange(len(theirs)) * original.rate_hz / channel.rate_hz).round().astype(int)
+        at = at[at < len(ours)]
+        errors = np.abs(ours[at] - theirs[: len(at)])
+        if np.isfinite(errors).any():
+            return bool(np.nanmedian(errors) <= 0.05 * np.nanstd(ours) + 1e-9)
+    return False
+
+
+def _joined(main: Contents, pieces: list[_Placed], duration_s: float) -> Channel:
+    first = pieces[0][1]
+    if any((c.rate_hz, c.unit) != (first.rate_hz, first.unit) for _, c in pieces):
+        raise main.file.error(f"and its other parts differ in the rate or unit of {first.label}")
+    return replace(
+        first,
+        sample_count=round(duration_s * first.rate_hz),
+        load=pieced_loader([(round(s * c.rate_hz), c.sample_count, c.load) for s, c in pieces]),
+        key="+".join(f"{channel.key}@{offset_s}" for offset_s, channel in pieces)
+        + f"/{duration_s}",
+    )

@@ -1,0 +1,152 @@
+"""What a scoring's labels mean, in English, French, German, Spanish, Italian and Dutch.
+
+A label counts as an apnea or hypopnea only if every word of it is understood. Scorers also type
+comments, such as "ook centrale hypopneus" or "no apnea", and those must not raise the AHI.
+"""
+
+import re
+from functools import lru_cache
+
+from analysis.formats.text import words
+from analysis.night import EventKind, Stage
+
+_STAGE_WORDS = re.compile(
+    r"\b(sleep|stages?|schlaf|schlafstadium|stadium|stade|sommeil|fase|etapa|estadio|sueno|stadio"
+    r"|sonno|slaap|slaapstadium|de|del|di|epoch|scored)\b"
+)
+_STAGES = {
+    Stage.W: r"w|wk|wake|awake|waking|wach|e?veil|veille|vigilia|despierto|veglia|sveglio"
+    r"|wakker|waak|(s|n) 0",
+    Stage.N1: r"(n|s|nrem|non rem) (1|i)",
+    Stage.N2: r"(n|s|nrem|non rem) (2|ii)",
+    Stage.N3: r"(n|s|nrem|non rem) (3|4|iii|iv|3 4)|sws|slow wave",
+    Stage.R: r"r|rem|sp|paradoxal|mor|s rem",
+    Stage.UNSCORED: r"unscored|not|unknown|undefined|unstaged|no|none|u|uns|mt|m|movement time|ns"
+    r"|non score|nicht gescort|unbekannt|inconnu|indetermine|sin clasificar|niet gescoord|n a",
+}
+_NUMBERED = {"1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3}
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+
+_APNEA = r"a?pn(ea|oea|ee|oe|eu|e|oi)[sn]?|apneu?s|apn"
+_HYPOPNEA = r"(hypo|hipo|ipo)a?pn\w*|hypo?|hipo|ipo"
+_OBSTRUCTIVE = r"obs|ob?stru\w*|obst|obstr"
+_CENTRAL = r"[cz]entra\w*|cent|cen|centr|zentr"
+_MIXED = r"mixed|mix|mixt[aeo]s?|mist[aeo]|gemischte?|gemengde?"
+_QUALIFIERS = (
+    r"resp|respirat\w*|event|events|sleep|schlaf|sommeil|sueno|sonno|slaap|du|de|del|di|with|w"
+    r"|without|and|mit|avec|con|met|arousals?|desat\w*|unclassified|unspecified|undetermined|unk"
+    r"|unknown|untyped|scored|manual|auto|type|aasm|rule|nasal|flow|airflow|[a-z]|[0-9]+"
+)
+_BREATHING_WORD = re.compile(
+    f"{_APNEA}|{_HYPOPNEA}|{_OBSTRUCTIVE}|{_CENTRAL}|{_MIXED}|{_QUALIFIERS}"
+)
+_RUN_TOGETHER = re.compile(r"\b(obstructive|central|mixed|schlaf|slaap)(?=apn|hypopn)")
+_ABBREVIATIONS = {
+    **dict.fromkeys(("oa", "osa", "a obstructive", "a obstructiva"), EventKind.OBSTRUCTIVE_APNEA),
+    **dict.fromkeys(("a obstruktiv", "a ostruttiva", "a obstructief"), EventKind.OBSTRUCTIVE_APNEA),
+    **dict.fromkeys(("ca", "csa", "a centrale", "a central"), EventKind.CENTRAL_APNEA),
+    **dict.fromkeys(("a zentral", "a centraal"), EventKind.CENTRAL_APNEA),
+    **dict.fromkeys(("ma", "a mixte", "a mixed", "a mixta", "a mista"), EventKind.MIXED_APNEA),
+    **dict.fromkeys(("a gemischt", "a gemengd"), EventKind.MIXED_APNEA),
+    **dict.fromkeys(("h", "oh", "ch", "mh"), EventKind.HYPOPNEA),
+    **dict.fromkeys(("lm", "plm", "plms"), EventKind.LIMB_MOVEMENT),
+}
+_SHORT_HYPOPNEA = re.compile(f"h ({_OBSTRUCTIVE}|{_CENTRAL}|{_MIXED})")
+POSITIONS = {
+    "supine": r"supine?|supino|back|dos|dorsal|rucken\w*|rug\w*",
+    "left": r"left|gauche|links\w*|izquierd[ao]|sinistr[ao]|linker\w*",
+    "right": r"right|droite?|rechts\w*|derech[ao]|destr[ao]|rechter\w*",
+    "prone": r"prone|prono|ventre|ventral|bauch\w*|buik\w*",
+    "upright": r"upright|up|sitting|debout|assis|aufrecht|erguido|de pie|in piedi|rechtop",
+}
+_POSITION_WORDS = re.compile(r"\b(body|position|posicion|posizione|positie|pos|lage|change|to)\b")
+_LIGHT = r"(lights?|licht\w*|lumieres?|luz|luces|luc[ei]) ?"
+_LIGHTS_OFF = re.compile(_LIGHT + r"(off|out|aus|eteintes?|apagadas?|spent[ae]|uit)")
+_LIGHTS_ON = re.compile(_LIGHT + r"(on|an|ein|allumees?|encendidas?|acces[ae]|aan)")
+_OTHER_KINDS = (
+    (r"artifact|artefa[ck]t", EventKind.OTHER),
+    (r"rera|respiratory effort related", EventKind.RERA),
+    (
+        r"periodic (breath|resp)|cheyne|csr\b|respira\w* periodi|periodische (atm|adem)|pb event",
+        EventKind.PERIODIC_BREATHING,
+    ),
+    (r"arousal|micro ?r?eveil|micro ?despertar|micro ?risveglio|weckreaktion", EventKind.AROUSAL),
+    (r"desat|entsattig|entsaettig", EventKind.DESATURATION),
+    (
+        r"(limb|leg) (mov|mvt)|plms?\b|lm\b|beinbeweg|beenbeweg|mouvement\w* .*jambe"
+        r"|movimi?ento .*(pierna|gamb|arti)",
+        EventKind.LIMB_MOVEMENT,
+    ),
+)
+
+
+def _plain(label: str) -> str:
+    """Without EDF+'s "@@channel", and without the vendor's name after NSRR's bar."""
+    return " ".join(words(label.split("@@")[0].split("|")[0]))
+
+
+@lru_cache(maxsize=4096)
+def stage_of(label: str) -> Stage | None:
+    """The stage that a label names. Bare digits name none: labs number stages differently."""
+    text = _plain(label)
+    core = " ".join(_STAGE_WORDS.sub(" ", text).split())
+    if not core:
+        return Stage.UNSCORED if "?" in label else None
+    if core != text and _ROMAN.get(core, core) in _NUMBERED:
+        return _NUMBERED[_ROMAN.get(core, core)]
+    if core != text and core == "0":
+        return Stage.W
+    return next((stage for stage, names in _STAGES.items() if re.fullmatch(names, core)), None)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(label: str) -> EventKind | None:
+    """None for a label that we do not know."""
+    text = _RUN_TOGETHER.sub(r"\1 ", _plain(label))
+    if text in _ABBREVIATIONS:
+        return _ABBREVIATIONS[text]
+    if kind := _breathing_kind(text):
+        return kind
+    if position_of(label):
+        return EventKind.POSITION
+    if lights_off(label) is not None:
+        return EventKind.LIGHTS
+    return next((kind for names, kind in _OTHER_KINDS if re.search(rf"\b({names})", text)), None)
+
+
+def mentions_breathing_event(label: str) -> bool:
+    return any(re.fullmatch(f"{_APNEA}|{_HYPOPNEA}", word) for word in words(label))
+
+
+def position_of(label: str) -> str | None:
+    text = " ".join(_POSITION_WORDS.sub(" ", _plain(label)).split())
+    return next((name for name, names in POSITIONS.items() if re.fullmatch(names, text)), None)
+
+
+def lights_off(label: str) -> bool | None:
+    """True for lights off, False for lights on, None for anything else."""
+    text = _plain(label)
+    return True if _LIGHTS_OFF.fullmatch(text) else False if _LIGHTS_ON.fullmatch(text) else None
+
+
+def _breathing_kind(text: str) -> EventKind | None:
+    parts = text.split()
+
+    def has(pattern: str) -> bool:
+        return any(re.fullmatch(pattern, part) for part in parts)
+
+    # "Arousal (apnea)" is the arousal, and "Apnea with arousal" the apnea.
+    if re.match(r"(\w+ )?(arousal|desat)", text) and not mentions_breathing_event(parts[0]):
+        return None
+    if not all(_BREATHING_WORD.fullmatch(part) for part in parts):
+        return None
+    if has(_HYPOPNEA) or _SHORT_HYPOPNEA.fullmatch(text):
+        return EventKind.HYPOPNEA
+    if not has(_APNEA):
+        return None
+    types = (
+        (f"{_MIXED}|m", EventKind.MIXED_APNEA),
+        (f"{_OBSTRUCTIVE}|o", EventKind.OBSTRUCTIVE_APNEA),
+        (f"{_CENTRAL}|c", EventKind.CENTRAL_APNEA),
+    )
+    return next((kind for names, kind in types if has(names)), EventKind.APNEA)

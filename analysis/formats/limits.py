@@ -1,0 +1,10 @@
+"""Bounds far above any real night, checked before anything is allocated."""
+
+MAX_FILE_BYTES = 8 * 1024**3
+MAX_SCORING_BYTES = 64 * 1024**2
+MAX_DURATION_S = 7 * 86_400.0
+MAX_CHANNELS = 512
+MAX_RATE_HZ = 100_000.0
+MAX_RECORD_BYTES = 256 * 1024**2
+MAX_ANNOTATIONS = 500_000
+MAX_LABEL_LENGTH = 200

@@ -1,0 +1,212 @@
+"""Which of many files make which night."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+
+from analysis.formats.document import Document
+from analysis.formats.joining import LONGEST_PAUSE_S
+from analysis.formats.reading import read_night
+from analysis.formats.recognition import (
+    RECORDING_SUFFIXES,
+    UnknownFormatError,
+    holds_signals,
+    read_scoring_file,
+    read_signal_file,
+)
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.formats.times import Anchor
+from analysis.night import InputError, Night, Recording
+
+PATIENT_TABLE = "patients.csv"
+_NUMBERED = re.compile(r"(.*?)[ _\-.(\[]*(?:part|teil)?[ _-]*\d+[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class NightFiles:
+    name: str
+    files: tuple[SourceFile, ...]
+    # From patients.csv; it overrides the header's code.
+    patient_code: str | None = None
+
+    def read(self, options: ReadOptions | None = None, cache_folder: Path | None = None) -> Night:
+        night = read_night(self.files, options, cache_folder)
+        code = self.patient_code or night.patient.code
+        return replace(night, name=self.name, patient=replace(night.patient, code=code))
+
+
+@dataclass(frozen=True)
+class Pairing:
+    nights: list[NightFiles]
+    # Why each other file belongs to no night.
+    passed_over: dict[str, str]
+
+
+@dataclass
+class _Group:
+    files: list[SourceFile]
+    # The latest part; None if the file cannot be read, which its night will then report.
+    recording: Recording | None
+    patient_code: str = ""
+    stems: list[str] = field(default_factory=list)
+
+
+def files_in(folder: Path) -> list[SourceFile]:
+    """Every visible file below a folder, named by its path within it."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder.")
+    named = ((path.relative_to(folder), path) for path in sorted(folder.rglob("*")))
+    return [
+        SourceFile(name.as_posix(), path)
+        for name, path in named
+        if path.is_file() and not any(part.startswith(".") for part in name.parts)
+    ]
+
+
+def pair_files(files: Sequence[SourceFile]) -> Pairing:
+    groups: list[_Group] = []
+    others = []
+    for file in sorted(files, key=_natural_order):
+        if file.base_name.lower() != PATIENT_TABLE and not _join_group(file, groups):
+            others.append(file)
+    passed_over = {}
+    for file in others:
+        group = _group_by_name(file, groups)
+        if group is None:
+            passed_over[file.name] = "no recording has a name that this one starts with"
+        elif not _is_scoring(file):
+            passed_over[file.name] = "not a recording or scoring"
+        else:
+            group.files.append(file)
+    codes = _patient_codes([file for file in files if file.base_name.lower() == PATIENT_TABLE])
+    stems = [group.files[0].stem for group in groups]
+    nights = []
+    for group in groups:
+        first = group.files[0]
+        path = str(PurePosixPath(first.name).with_name(first.stem or first.base_name))
+        code = codes.get(path.lower()) or codes.get(first.stem.lower())
+        name = first.stem if stems.count(first.stem) == 1 else path
+        nights.append(NightFiles(name, tuple(group.files), code))
+    return Pairing(nights, passed_over)
+
+
+def _natural_order(file: SourceFile) -> tuple[list[str], str]:
+    """Part 10 follows part 9, and a name follows the one that it extends."""
+    return [part.zfill(12) if part.isdigit() else part for part in _split(file.stem)], file.name
+
+
+def _split(stem: str) -> list[str]:
+    return [part for part in re.split(r"([0-9]+)", stem.lower()) if part]
+
+
+def _join_group(file: SourceFile, groups: list[_Group]) -> bool:
+    """Start a night with a recording, or add it to the night that it continues or extends."""
+    try:
+        if not holds_signals(file) and file.suffix not in RECORDING_SUFFIXES:
+            return False
+        contents = read_signal_file(file, ReadOptions())
+    except InputError:
+        owner = _group_by_name(file, groups)
+        if owner is None or _extends_by_number(file.stem, owner.stems[0]):
+            groups.append(_Group([file], None, stems=[file.stem]))
+        else:
+            owner.files.append(file)
+        return True
+    if contents.recording is None:
+        return False
+    code = contents.patient.code if contents.patient else ""
+    for group in reversed(groups):
+        if code and group.patient_code and code != group.patient_code:
+            continue
+        if _is_next_part(file, contents.recording, group):
+            group.recording = contents.recording
+            group.stems += [file.stem, _series(file.stem) or file.stem]
+        elif not _is_companion(file, contents.recording, group):
+            continue
+        group.files.append(file)
+        return True
+    groups.append(_Group([file], contents.recording, code, [file.stem]))
+    return True
+
+
+def _series(stem: str) -> str | None:
+    match = _NUMBERED.fullmatch(stem)
+    return match[1].lower() if match else None
+
+
+def _extends_by_number(stem: str, shorter: str) -> bool:
+    """night10 is not night1 with something added."""
+    return shorter[-1:].isdigit() and stem[len(shorter) :][:1].isdigit()
+
+
+def _starts_with(file: SourceFile, stem: str) -> bool:
+    return file.stem.lower().startswith(stem.lower()) and not _extends_by_number(file.stem, stem)
+
+
+def _offset_s(recording: Recording, group: _Group) -> float | None:
+    if group.recording is None or group.recording.start is None or recording.start is None:
+        return None
+    return group.recording.start.seconds_until(recording.start)
+
+
+def _is_next_part(file: SourceFile, recording: Recording, group: _Group) -> bool:
+    offset_s, first = _offset_s(recording, group), group.files[0]
+    if offset_s is None or group.recording is None or _folder(file) != _folder(first):
+        return False
+    series = _series(file.stem)
+    in_series = series is not None and series in (_series(first.stem), first.stem.lower())
+    return in_series and -1 <= offset_s - group.recording.duration_s <= LONGEST_PAUSE_S
+
+
+def _is_companion(file: SourceFile, recording: Recording, group: _Group) -> bool:
+    offset_s, first = _offset_s(recording, group), group.files[0]
+    if offset_s is None or group.recording is None or not _starts_with(file, first.stem):
+        return False
+    if file.stem.lower() == first.stem.lower() and _folder(file) != _folder(first):
+        return False
+    return -recording.duration_s < offset_s < group.recording.duration_s
+
+
+def _folder(file: SourceFile) -> tuple[str, ...]:
+    return PurePosixPath(file.name).parent.parts
+
+
+def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
+    """The longest name wins, and among equal names the nearest folder."""
+
+    def closeness(group: _Group) -> tuple[int, int]:
+        pairs = zip(_folder(file), _folder(group.files[0]), strict=False)
+        shared = next((n for n, (a, b) in enumerate(pairs) if a != b), len(_folder(file)))
+        return max((len(s) for s in group.stems if _starts_with(file, s)), default=0), shared
+
+    best = max(groups, key=closeness, default=None)
+    return best if best and closeness(best)[0] else None
+
+
+def _is_scoring(file: SourceFile) -> bool:
+    """A scoring that is damaged or ambiguous still is one: its night will say what is wrong."""
+    try:
+        if not holds_signals(file):
+            read_scoring_file(file, ReadOptions(), Anchor(chosen=True))
+    except UnknownFormatError:
+        return False
+    except InputError:
+        return True
+    return True
+
+
+def _patient_codes(tables: list[SourceFile]) -> dict[str, str]:
+    codes = {}
+    for file in tables:
+        rows = [row for row in Document(file, ReadOptions(), Anchor()).sheets[0] if any(row)]
+        lowered = [[cell.lower() for cell in row] for row in rows]
+        at = next((n for n, row in enumerate(lowered) if {"night", "patient"} <= set(row)), None)
+        if at is None:
+            raise file.error('needs a header with the columns "night" and "patient"')
+        for row in rows[at + 1 :]:
+            cells = dict(zip(lowered[at], row, strict=False))
+            night = re.sub(r"\.(edf|bdf|rec|hea)(\.gz)?$", "", cells.get("night", "").lower())
+            if night and cells.get("patient"):
+                codes[night] = cells["patient"]
+    return codes

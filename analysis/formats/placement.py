@@ -1,0 +1,232 @@
+"""Placing a file's annotations on a night's time axis. Nothing is ever shifted silently."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from analysis.formats import limits
+from analysis.formats.annotations import Annotation, Annotations
+from analysis.formats.labels import kind_of, mentions_breathing_event, stage_of
+from analysis.formats.source import SourceFile
+from analysis.formats.text import listing, printable
+from analysis.night import EPOCH_S, Event, EventKind, Recording, Scoring, Stage, Start
+from analysis.night.clock import DAY_S
+from analysis.night.epochs import whole_epochs
+
+# How far before the recording's start a clock time may lie and still mean that evening.
+_EARLY_S = 3 * 3600.0
+# A scoring with more than this share outside the recording belongs to another one.
+_MOST_OUTSIDE = 0.5
+_GRID_TOLERANCE_S = 1.0
+
+
+def own_start(annotations: Annotations) -> Start | None:
+    """When the night began by this file alone: its stated start, or else its first stage."""
+    if annotations.times == "elapsed" or not annotations.items:
+        return annotations.zero
+    items = annotations.items
+    if annotations.times == "clock":
+        clock_s = np.sort([item.onset_s % DAY_S for item in items])
+        # The night is what lies between the longest silence and its return.
+        first_s = clock_s[np.diff(clock_s, prepend=clock_s[-1] - DAY_S).argmax()]
+        items = [replace(i, onset_s=first_s + (i.onset_s - first_s) % DAY_S) for i in items]
+    first_s = min(item.onset_s for item in items)
+    stages_s = [item.onset_s for item in items if isinstance(_meaning(item), Stage)]
+    if stages_s:  # keeps the scorer's epoch grid, and whatever was marked before it
+        early = [i.onset_s for i in items if _meaning(i) not in (None, EventKind.OTHER)]
+        first_s = min(stages_s) - np.ceil((min(stages_s) - min(early)) / EPOCH_S) * EPOCH_S
+    date = annotations.zero.date if annotations.zero else None
+    return Start(dt.time(), date).plus(float(first_s))
+
+
+def place(
+    file: SourceFile, annotations: Annotations, start: Start | None, recording: Recording | None
+) -> tuple[Scoring, list[str]]:
+    """The scoring, and a warning for everything that did not fit."""
+    if len(annotations.items) > limits.MAX_ANNOTATIONS:
+        raise file.error(f"holds over {limits.MAX_ANNOTATIONS:,} annotations, the limit")
+    causes: list[str] = []
+    items = _from_start(file, annotations, start, recording, causes)
+    for item in items:
+        if (item.duration_s or 0) < 0:
+            raise file.error(f'has a "{printable(item.label)[:40]}" that ends before it starts')
+        if max(abs(item.onset_s), item.onset_s + (item.duration_s or 0)) > limits.MAX_DURATION_S:
+            raise file.error("has times over 7 days from the start, the limit")
+    items = [replace(item, meaning=_meaning(item)) for item in items]
+    staged = [item for item in items if isinstance(item.meaning, Stage)]
+    events = _events([item for item in items if not isinstance(item.meaning, Stage)], causes)
+    stages = _stages(file, staged, recording, causes)
+    scoring = Scoring(
+        name=file.base_name,
+        stages=stages,
+        events=_within(file, events, recording, bool(staged), causes),
+        covers_breathing=annotations.covers_breathing,
+    )
+    return scoring, [*annotations.warnings, *(file.warning(cause) for cause in causes)]
+
+
+def _meaning(item: Annotation) -> Stage | EventKind | None:
+    return item.meaning or stage_of(item.label) or kind_of(item.label)
+
+
+def _from_start(
+    file: SourceFile,
+    annotations: Annotations,
+    start: Start | None,
+    recording: Recording | None,
+    causes: list[str],
+) -> list[Annotation]:
+    items, zero = annotations.items, annotations.zero
+    if not items or (annotations.times == "elapsed" and (zero is None or start is None)):
+        return items
+    if start is None:
+        raise file.error(
+            "gives clock times, and nothing says when the recording began: "
+            "add the recording, or pass --start HH:MM:SS"
+        )
+    if annotations.times == "clock" or zero is None:
+        return _from_clock(items, start, recording, causes)
+    if annotations.times == "dated" and not start.date:
+        first_s = min(item.onset_s for item in items)
+        shift_s = (first_s - start.second_of_day + _EARLY_S) % DAY_S - _EARLY_S - first_s
+    else:
+        shift_s = start.seconds_until(zero)
+    if recording and start.date and zero.date:
+        onsets_s = [item.onset_s + shift_s for item in items]
+        if min(onsets_s) > recording.duration_s + _EARLY_S or max(onsets_s) < -_EARLY_S:
+            raise file.error(
+                f"is dated {own_start(annotations)}, but the recording began {start}: "
+                "check that both are of the same night"
+            )
+    if annotations.times == "elapsed" and abs(shift_s) >= _GRID_TOLERANCE_S:
+        causes.append(f"starts at {zero} and the recording at {start}: it was placed by the clock")
+    return [replace(item, onset_s=round(item.onset_s + shift_s, 6)) for item in items]
+
+
+def _from_clock(
+    items: list[Annotation], start: Start, recording: Recording | None, causes: list[str]
+) -> list[Annotation]:
+    clock_s = np.array([item.onset_s for item in items])
+    duration_s = recording.duration_s if recording else 0.0
+    early_s = min(_EARLY_S, max(DAY_S - duration_s, 0) / 2)
+    onsets_s = (clock_s - start.second_of_day + early_s) % DAY_S - early_s
+    if duration_s > DAY_S:  # only the order of the rows tells one day from the next
+        onsets_s = np.unwrap(onsets_s, period=DAY_S)
+    elif recording and _are_elapsed(clock_s, onsets_s, duration_s):
+        causes.append("has times that fit only as time since the start, and they were read so")
+        onsets_s = clock_s
+    return [replace(i, onset_s=round(s, 6)) for i, s in zip(items, onsets_s.tolist(), strict=True)]
+
+
+def _are_elapsed(clock_s: np.ndarray, onsets_s: np.ndarray, duration_s: float) -> bool:
+    """A table that opens at 00:00:00 and overruns the recording as clock time is a stopwatch."""
+    overruns = ((onsets_s < -EPOCH_S) | (onsets_s > duration_s + EPOCH_S)).any()
+    return bool(overruns and clock_s[0] == 0 and clock_s.max() <= duration_s)
+
+
+def _stages(
+    file: SourceFile, items: list[Annotation], recording: Recording | None, causes: list[str]
+) -> tuple[Stage, ...]:
+    """Each epoch takes the stage at its middle."""
+    if not items:
+        return ()
+    spans = _stage_spans(sorted(items, key=lambda item: item.onset_s), recording)
+    found: dict[int, Stage] = {}
+    clashes = visited = 0
+    for onset_s, end_s, stage in spans:
+        first, stop = (int(np.ceil(s / EPOCH_S - 0.5 - 1e-9)) for s in (onset_s, end_s))
+        visited += stop - first
+        if visited > limits.MAX_ANNOTATIONS:
+            raise file.error("stages the same epochs over and over")
+        for epoch in range(first, stop):
+            clashes += found.get(epoch, stage) is not stage
+            found[epoch] = stage
+    if clashes:
+        causes.append(f"gives {clashes} epochs more than one stage: the last one was kept")
+    offsets_s = [abs((onset_s + 15) % EPOCH_S - 15) for onset_s, _, _ in spans]
+    if max(offsets_s) >= _GRID_TOLERANCE_S:
+        causes.append(
+            f"has stages up to {max(offsets_s):.0f} s off the recording's 30 s epochs: "
+            "each epoch took the stage at its middle"
+        )
+    last_s = max(end_s for _, end_s, _ in spans)
+    count = recording.epoch_count if recording else whole_epochs(last_s + EPOCH_S / 2 - 1e-3)
+    scored = [epoch for epoch, stage in found.items() if stage is not Stage.UNSCORED]
+    # Scorers often stage the last, partial epoch too.
+    partial = recording is not None and recording.duration_s > count * EPOCH_S
+    outside = sum(not 0 <= epoch < count + partial for epoch in scored)
+    if outside > _MOST_OUTSIDE * len(scored):
+        raise file.error(
+            f"stages {len(scored)} epochs, of which {outside} lie outside the recording's {count}: "
+            "check that both are of the same night"
+        )
+    if outside:
+        causes.append(f"stages {outside} epochs outside the recording, which were left out")
+    if recording and len(found) < _MOST_OUTSIDE * count:
+        causes.append(f"stages only {len(found)} of the recording's {count} epochs")
+    return tuple(found.get(epoch, Stage.UNSCORED) for epoch in range(count))
+
+
+def _stage_spans(
+    items: list[Annotation], recording: Recording | None
+) -> list[tuple[float, float, Stage]]:
+    """A stage without a duration lasts until the next one."""
+    steps_s = [later.onset_s - earlier.onset_s for earlier, later in pairwise(items)]
+    lists_changes = all(a.meaning is not b.meaning for a, b in pairwise(items))
+    last_s = recording.duration_s - items[-1].onset_s if recording and lists_changes else EPOCH_S
+    return [
+        (item.onset_s, item.onset_s + (item.duration_s or step_s), Stage(str(item.meaning)))
+        for item, step_s in zip(items, [*steps_s, max(last_s, EPOCH_S)], strict=True)
+    ]
+
+
+def _events(items: list[Annotation], causes: list[str]) -> list[Event]:
+    events = [
+        Event(
+            float(item.onset_s),
+            float(item.duration_s or (0.0 if item.timed else EPOCH_S)),
+            item.meaning if isinstance(item.meaning, EventKind) else EventKind.OTHER,
+            printable(item.label)[: limits.MAX_LABEL_LENGTH],
+            item.timed,
+        )
+        for item in items
+    ]
+    unknown = Counter(e.label for e, item in zip(events, items, strict=True) if not item.meaning)
+    suspect = [label for label in unknown if mentions_breathing_event(label)]
+    for labels, cause in (
+        (suspect, "has labels that mention breathing events but were not counted as such"),
+        ([u for u in unknown if u not in suspect], 'has labels that were kept as "other"'),
+    ):
+        if labels:
+            counted = [f'"{label[:40]}" ({unknown[label]})' for label in labels]
+            causes.append(f"{cause}: {listing(counted, most=12)}")
+    timed = Counter(e for e in Scoring("", events=tuple(events)).breathing if e.timed)
+    if instants := sum(event.duration_s == 0 for event in timed):
+        causes.append(f"gives no duration for {instants} breathing events: they flag no epoch")
+    if repeats := timed.total() - len(timed):
+        causes.append(f"lists {repeats} breathing events twice: each was counted once")
+        events = [e for e in events if e not in timed] + list(timed)
+    return events
+
+
+def _within(
+    file: SourceFile,
+    events: list[Event],
+    recording: Recording | None,
+    stages_fit: bool,
+    causes: list[str],
+) -> tuple[Event, ...]:
+    end_s = recording.duration_s if recording else np.inf
+    inside = [e for e in events if (e.end_s > 0 or e.onset_s >= 0) and e.onset_s <= end_s]
+    known, kept = (sum(e.kind is not EventKind.OTHER for e in group) for group in (events, inside))
+    if not stages_fit and known - kept > max(_MOST_OUTSIDE * known, 1):
+        raise file.error(
+            f"has {known - kept} of its {known} events outside the recording: "
+            "check that both are of the same night"
+        )
+    if len(inside) < len(events):
+        causes.append(f"has {len(events) - len(inside)} events outside the recording: left out")
+    return tuple(inside)

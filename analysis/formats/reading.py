@@ -1,0 +1,132 @@
+"""One night from its files, given in any order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from analysis.formats.contents import Contents
+from analysis.formats.joining import join_recordings
+from analysis.formats.placement import own_start, place
+from analysis.formats.recognition import holds_signals, read_scoring_file, read_signal_file
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.formats.times import Anchor
+from analysis.night import EventKind, InputError, Night, Patient, Recording, Scoring, Start
+from analysis.night.cache import ArrayCache
+from analysis.night.montage import comparable, difference, standard_derivations
+
+
+def read_night(
+    files: Sequence[SourceFile | Path],
+    options: ReadOptions | None = None,
+    cache_folder: Path | None = None,
+) -> Night:
+    """Reads headers and scorings now, and signals when they are asked for."""
+    options = options or ReadOptions()
+    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
+    sources = sorted(dict.fromkeys(sources), key=lambda file: (len(file.stem), file.name))
+    if not sources:
+        raise InputError("No file was given: a night needs a recording, a scoring or both.")
+    contents = [read_signal_file(file, options) for file in sources if holds_signals(file)]
+    warnings = [warning for content in contents for warning in content.warnings]
+    parts = [content for content in contents if content.recording]
+    patient = _one_patient(contents)
+    recording = None
+    if parts:
+        recording = _with_derivations(join_recordings(parts, warnings), options)
+        recording = replace(recording, cache=ArrayCache(cache_folder))
+    start = recording.start if recording else None
+    if options.start and start is None:
+        start = Start(options.start)
+    elif options.start and start and start.time.replace(microsecond=0) != options.start:
+        warnings.append(f"--start was not used: the recording itself began at {start}.")
+    anchor = Anchor(start, options.date_order, chosen=options.start is not None)
+    contents += [read_scoring_file(f, options, anchor) for f in sources if not holds_signals(f)]
+    if recording is None and start is None:
+        start = _start_from_scorings(contents)
+    scorings = _place_all(contents, start, recording, warnings)
+    if options.covers_breathing and scorings:
+        scorings[0] = replace(scorings[0], covers_breathing=True)
+    name = (parts[0].file if parts else sources[0]).stem
+    return Night(name, patient, recording, tuple(scorings), start, tuple(warnings))
+
+
+def _one_patient(contents: list[Contents]) -> Patient:
+    named = [(c.file, c.patient) for c in contents if c.patient and c.patient.code]
+    for file, patient in named[1:]:
+        if patient.code != named[0][1].code:
+            raise file.error(f"is of another patient than {named[0][0].name}, by their headers")
+    return named[0][1] if named else next((c.patient for c in contents if c.patient), Patient())
+
+
+def _with_derivations(recording: Recording, options: ReadOptions) -> Recording:
+    if options.derivations is None:
+        return replace(recording, derived=standard_derivations(recording.channels))
+    by_label = {channel.label: channel for channel in recording.channels}
+    standard = {c.parents: c for c in standard_derivations(recording.channels)}
+    derived = []
+    for plus, minus in options.derivations:
+        if plus == minus or plus not in by_label or minus not in by_label:
+            raise InputError(f"{plus} minus {minus} needs two different channels of this night.")
+        pair = by_label[plus], by_label[minus]
+        if not comparable(*pair):
+            raise InputError(f"{minus} cannot be taken from {plus}: their rates or units differ.")
+        derived.append(standard.get(pair) or difference(*pair))
+    return replace(recording, derived=tuple(derived))
+
+
+def _start_from_scorings(contents: list[Contents]) -> Start | None:
+    """None where some files count from a start that the others' clock times cannot tell."""
+    scored = [content.annotations for content in contents if content.annotations]
+    if stated := [a.zero for a in scored if a.times == "elapsed" and a.zero]:
+        return stated[0]
+    if any(annotations.times == "elapsed" and annotations.items for annotations in scored):
+        return None
+    fullest = sorted(scored, key=lambda annotations: -len(annotations.items))
+    starts = [start for annotations in fullest if (start := own_start(annotations))]
+    if not starts:
+        return None
+    # Whole epochs earlier, so that the fullest file keeps its grid.
+    return starts[0].plus(min(starts[0].seconds_until(start) for start in starts) // 30 * 30)
+
+
+def _place_all(
+    contents: list[Contents], start: Start | None, recording: Recording | None, warnings: list[str]
+) -> list[Scoring]:
+    """Files that complete each other make one scoring; those that compete make several."""
+    scorings: list[Scoring] = []
+    # Annotations inside the recording come last: a separate file is the later reading.
+    inside = [c for c in contents[:1] if c.recording]
+    for content in [c for c in contents if c not in inside] + inside:
+        if content.annotations is None:
+            continue
+        scoring, causes = place(content.file, content.annotations, start, recording)
+        warnings += causes
+        at = next((n for n, other in enumerate(scorings) if not _compete(other, scoring)), None)
+        if at is None:
+            scorings.append(scoring)
+        else:
+            scorings[at] = _merged(scorings[at], scoring)
+    if len(scorings) > 1:
+        warnings.append(
+            f"These files hold {len(scorings)} scorings: {scorings[0].name} is the reference."
+        )
+    return scorings
+
+
+def _compete(one: Scoring, other: Scoring) -> bool:
+    kinds = [{event.kind for event in scoring.events} for scoring in (one, other)]
+    counted = {EventKind.AROUSAL, EventKind.DESATURATION, EventKind.LIMB_MOVEMENT}
+    return (
+        (one.has_stages and other.has_stages)
+        or bool(one.breathing and other.breathing)
+        or bool(kinds[0] & kinds[1] & counted)
+    )
+
+
+def _merged(one: Scoring, other: Scoring) -> Scoring:
+    return Scoring(
+        name=f"{one.name} + {other.name}",
+        stages=one.stages if one.has_stages else other.stages,
+        events=one.events + other.events,
+        covers_breathing=one.covers_breathing or other.covers_breathing,
+    )

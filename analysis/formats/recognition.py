@@ -1,0 +1,71 @@
+"""Telling what a file is, by its content wherever that can be done."""
+
+import re
+from collections.abc import Callable
+
+from analysis.formats import limits, table, ucd
+from analysis.formats.annotations import Annotations
+from analysis.formats.contents import Contents
+from analysis.formats.document import Document
+from analysis.formats.edf import read_edf
+from analysis.formats.edf_header import is_edf
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.formats.text import decode_document
+from analysis.formats.times import Anchor
+from analysis.night import InputError
+
+# Each returns None for a file that is not in its format. The most particular come first.
+SCORING_READERS: tuple[Callable[[Document], Annotations | None], ...] = (
+    ucd.read_stages,
+    ucd.read_events,
+    table.read,
+)
+RECORDING_SUFFIXES = (".edf", ".bdf", ".rec")
+_WEB_PAGE = re.compile(r"<!doctype html|<html[\s>]", re.IGNORECASE)
+
+
+class UnknownFormatError(InputError):
+    """The file is no recording or scoring at all, so a folder's reader may pass it over."""
+
+
+def holds_signals(file: SourceFile) -> bool:
+    """Whether it is in a recording's format. An EDF+ file may still hold only annotations."""
+    return is_edf(file.read(8))
+
+
+def read_signal_file(file: SourceFile, options: ReadOptions) -> Contents:
+    _refuse_unusable(file)
+    return read_edf(file, options)
+
+
+def read_scoring_file(file: SourceFile, options: ReadOptions, anchor: Anchor) -> Contents:
+    _refuse_unusable(file)
+    if file.suffix in RECORDING_SUFFIXES:
+        raise file.error("does not start like an EDF or BDF file: export it again")
+    document = Document(file, options, anchor)
+    for read in SCORING_READERS:
+        annotations = read(document)
+        if annotations is None:
+            continue
+        if not annotations.items and not annotations.covers_breathing:
+            raise file.error("holds no stages and no events")
+        return Contents(file, annotations=annotations)
+    raise UnknownFormatError(
+        file.warning(
+            "is not a recording or scoring in a known format; a table needs a header that names "
+            "its columns, such as onset, duration and event, or epoch and stage"
+        )
+    )
+
+
+def _refuse_unusable(file: SourceFile) -> None:
+    head = file.read(1024)
+    if not head:
+        raise file.error("is empty: copy or export it again")
+    if file.size > limits.MAX_FILE_BYTES:
+        raise file.error(f"is over {limits.MAX_FILE_BYTES >> 30} GB, the limit")
+    if not is_edf(head) and _WEB_PAGE.search(decode_document(head)):
+        raise file.error(
+            "is a web page, not a recording or scoring; "
+            "the download probably needed a sign-in, so fetch it again"
+        )

@@ -1,0 +1,143 @@
+"""What a channel records, from the labels that vendors use in the common languages."""
+
+import re
+from dataclasses import dataclass
+
+from analysis.formats.text import words
+from analysis.night import Role
+from analysis.night.montage import CHIN, MASTOIDS
+
+_ELECTRODE = r"(?:fp[12z]|af[3478z]|f[ct]?[1-8z]|cp?[1-6z]|tp?[3-8]|po?[1-8z]|o[12z]|[ame][12])"
+_LEAD = re.compile(
+    rf"(?:eeg|eog)? ?(?P<site>{_ELECTRODE}|loc|roc) ?(?P<reference>{_ELECTRODE}|[a-z]\w*)?"
+    r"(?: eeg| eog| \d+)?"
+)
+_SITE_ALIASES = {"a1": "M1", "a2": "M2", "loc": "E1", "roc": "E2"}
+_UNNAMED_REFERENCES = ("ref", "eeg", "eog", "gnd")
+# Units that no amplifier channel of ours has.
+_FOREIGN_UNITS = re.compile(r"k?ohms?|k?Ω|lx|lux|h|g|g/s|°c|degc", re.IGNORECASE)
+
+# Tried in order against the label's words. A pattern must match from the start of a word.
+_RULES: tuple[tuple[str, Role, str], ...] = (
+    (
+        r"imp\b|imped|ohm|light|licht|lumi|luce\b|luz\b|stat(us)?\b|oxstat|quality|qualit|batt"
+        r"|akku|voltage|marker|event|trigger|annot|inductance|phase|limitation|flatten|leak|leck"
+        r"|fuite|resp\w* rate|rr\b|freq\w* resp|atemfreq|pleth|ppg|waveform|pulse wave|ptt|pwa"
+        r"|b b\b|(et|tc|p)?co 2|axis|activit|blood|bp\b|tidal|rectal|oe?sop|pes\b|off\b|dc \d",
+        Role.OTHER,
+        "",
+    ),
+    (r"s ?[ap]? ?o 2|osat|sat\b|satur|s(a|ae)ttig|sauerstoff|oxygen|oxim|o 2 sat", Role.SPO2, ""),
+    (
+        r"puls|pouls|polso|pols\b|h ?r\b|pr\b|heart ?rate|herzfreq|hartslag|hartfreq|hf\b|bpm"
+        r"|fre[qc]\w* card",
+        Role.PULSE,
+        "",
+    ),
+    (r"e[ck]g|cardi|kardi", Role.ECG, ""),
+    (r"snor|schnarch|ronfl|ronq|russ|snurk|sound|mic(ro\w*)?\b|mikro|phono", Role.SNORE, ""),
+    (r"pos\b|posi|posang|body ?pos|body$|(korper)?lage\b|houding|ligging", Role.POSITION, ""),
+    (
+        r"[lr]?legs?\b|tib|[lr]at\b|[lr] at\b|plm|bein|jambe|jamb\b|pierna|gamba|been\b|limb"
+        r"|l ?leg|r ?leg|leg[lr]\b|(left|right)leg|emg [lr]at",
+        Role.LEG,
+        "",
+    ),
+    (r"[lrc]?chin|(sub)?ment|kinn?\b|barbilla|milo", Role.EMG, CHIN),
+    (r"arm\b|masset|delt|intercost|diaph", Role.OTHER, ""),
+    (r"emg", Role.EMG, ""),
+    (r"eog|[lr]eog|(left|right)?eye|auge|oeil|ojo|occhio|oog\b|loc\b|roc\b", Role.EOG, ""),
+    (r"eeg", Role.EEG, ""),
+    (r"rip flow|x ?flow", Role.FLOW, "belts"),
+    (r"x?sum\b|summe|somme|suma|somma", Role.EFFORT, "sum"),
+    (r"abd|vab\b|bauch|buik|addom|ventre", Role.EFFORT, "abdomen"),
+    (r"tho|thx|chest|vth\b|rib|brust|borst|tora[cx]|poitrine|pecho", Role.EFFORT, "chest"),
+    (r"effort|belt|rip\b|anstreng|esfuerzo|sforzo", Role.EFFORT, ""),
+    (
+        r"(c|a|bi|i|e)?pap (pres|druck)|(c|a|bi|i|e)?pap$|mask pres|c ?press|set pres",
+        Role.OTHER,
+        "",
+    ),
+    (r"th?erm|flow th\b|oro ?nasal|naso ?(oral|bucc)|naf\b", Role.FLOW, "thermal"),
+    (
+        r"cann?ul|can+ula|ptaf|p ?flow|n?pres|druck|druk|nasendruck|lunette|np\b|nasal p\b",
+        Role.FLOW,
+        "pressure",
+    ),
+    (
+        r"(air|c|pat)?flow|air\b|new ?air|nasal|nase|neus|(atem|luft)?fluss|flux|debit|flujo"
+        r"|luchtstroom|resp\b|respira|atmung|ademhaling",
+        Role.FLOW,
+        "",
+    ),
+)
+_COMPILED_RULES = [(re.compile(rf"\b(?:{p})"), role, site) for p, role, site in _RULES]
+_LEFT = re.compile(r"\b(l|left\w*|leog|eogl|loc|links|li|gauche|g|izq\w*|sx|sin\w*|1)\b")
+_RIGHT = re.compile(r"\b(r|right\w*|reog|eogr|roc|rechts|re|droit\w*|d|der\w*|dx|destr\w*|2)\b")
+
+
+@dataclass(frozen=True)
+class Identity:
+    role: Role
+    site: str = ""
+    reference: str = ""
+
+
+def identify(label: str, unit: str = "", transducer: str = "") -> Identity:
+    if _FOREIGN_UNITS.fullmatch(unit):
+        return Identity(Role.OTHER)
+    text = " ".join(words(label))
+    role, site = _by_rules(text)
+    if role is None and not _lead(text):
+        role, site = _by_rules(" ".join(words(transducer)))
+    if role in (None, Role.EEG, Role.EOG):
+        return _lead(text, role) or _unplaced(text, role or Role.OTHER)
+    assert role is not None
+    if role is Role.EMG and site == CHIN:
+        return Identity(role, CHIN, _chin_reference(label))
+    if role is Role.FLOW and not site and re.search(r"h2o|mbar|pa$", unit.lower()):
+        site = "pressure"
+    return Identity(role, site)
+
+
+def identify_as(label: str, role: Role) -> Identity:
+    """Keep what the label says about the place, under a role that the user chose."""
+    found = identify(label)
+    return found if found.role is role else _unplaced(" ".join(words(label)), role)
+
+
+def _by_rules(text: str) -> tuple[Role | None, str]:
+    found = ((role, site) for pattern, role, site in _COMPILED_RULES if pattern.search(text))
+    return next(found, (None, ""))
+
+
+def _lead(text: str, role: Role | None = None) -> Identity | None:
+    joined = re.sub(r"(?<!eeg)(?<!eog)(?<=[a-z]) (?=\d)", "", text)
+    match = _LEAD.fullmatch(re.sub(r"^(eeg|eog) \d+ (?=[a-z])", r"\1 ", joined))
+    if match is None:
+        return None
+    site, reference = (_site_name(name or "") for name in match.group("site", "reference"))
+    is_eye = site in ("E1", "E2") or (role is Role.EOG and site not in MASTOIDS)
+    return Identity(Role.EOG if is_eye else Role.EEG, site, reference)
+
+
+def _site_name(name: str) -> str:
+    if name in _UNNAMED_REFERENCES:
+        return ""
+    return _SITE_ALIASES.get(name) or name.upper().replace("Z", "z").replace("FP", "Fp")
+
+
+def _unplaced(text: str, role: Role) -> Identity:
+    if role is not Role.EOG:
+        return Identity(role)
+    mastoid = re.search(r"\b[am] ([12])$", text)
+    side = text[: mastoid.start()] if mastoid else text
+    site = "E1" if _LEFT.search(side) else "E2" if _RIGHT.search(side) else ""
+    return Identity(role, site, f"M{mastoid[1]}" if mastoid and site else "")
+
+
+def _chin_reference(label: str) -> str:
+    """Empty for one electrode against the amplifier's reference; CHIN for a finished pair."""
+    text = " ".join(words(label))
+    one_side = re.fullmatch(r"(emg )?([lrc] ?chin|chin ([lrcz123]|left|right))( ref)?", text)
+    return "" if one_side else CHIN

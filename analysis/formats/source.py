@@ -1,0 +1,79 @@
+"""A file to read, and the choices that settle what it leaves open."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from analysis.night import InputError, Role
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """`name` is what the user calls it, folders included; stored files have another `path`."""
+
+    name: str
+    path: Path
+
+    @classmethod
+    def at(cls, path: Path) -> "SourceFile":
+        return cls(path.name, path)
+
+    @property
+    def base_name(self) -> str:
+        return PurePosixPath(self.name).name
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name.removesuffix(".gz")).stem
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name.removesuffix(".gz")).suffix.lower()
+
+    @property
+    def size(self) -> int:
+        with self._reporting():
+            return self.path.stat().st_size
+
+    @property
+    def identity(self) -> str:
+        """Changes whenever the content does, without reading it."""
+        status = self.path.stat()
+        return f"{self.path.resolve()}:{status.st_ino}:{status.st_size}:{status.st_mtime_ns}"
+
+    def read(self, count: int = -1) -> bytes:
+        with self._reporting(), self.path.open("rb") as stream:
+            return stream.read(count)
+
+    def error(self, cause: str) -> InputError:
+        """`cause` continues a sentence that starts with the file's name."""
+        return InputError(f"{self.name} {cause}.")
+
+    def warning(self, cause: str) -> str:
+        return str(self.error(cause))
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise self.error("does not exist") from None
+        except IsADirectoryError:
+            raise self.error("is a folder, not a file") from None
+        except OSError as error:
+            raise self.error(f"cannot be read: {error.strerror}") from None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    # Anchors clock times when there is no recording.
+    start: dt.time | None = None
+    stage_codes: str | None = None
+    date_order: str | None = None
+    # The user says that the scoring covers breathing, though it lists no event.
+    covers_breathing: bool = False
+    # Corrections by channel label, and further derivations as (plus, minus) labels.
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    derivations: tuple[tuple[str, str], ...] | None = None

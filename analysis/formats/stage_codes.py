@@ -1,0 +1,74 @@
+"""Columns of stages. Digits mean different stages in different labs."""
+
+import re
+from collections.abc import Sequence
+
+from analysis.formats.labels import stage_of
+from analysis.formats.source import SourceFile
+from analysis.formats.text import listing, parse_number, words
+from analysis.night import AmbiguousInputError, InputError, Stage
+
+W, N1, N2, N3, R = Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R
+SCHEMES = {
+    "aasm": {0: W, 1: N1, 2: N2, 3: N3, 4: R},
+    "rk": {0: W, 1: N1, 2: N2, 3: N3, 4: N3, 5: R},
+    "ucd": {0: W, 1: R, 2: N1, 3: N2, 4: N3, 5: N3},
+}
+_STAGE_NUMBERS = {1: N1, 2: N2, 3: N3, 4: N3}
+_NO_STAGE = re.compile(r"|a|l|artefa[ck]t|artifact|movement|bewegung|mouvement|nan|na")
+
+
+def parse_scheme(text: str) -> dict[int, Stage]:
+    """A scheme's name, or pairs such as "0=W,1=N1,5=R"."""
+    if text.lower() in SCHEMES:
+        return SCHEMES[text.lower()]
+    scheme = {}
+    for pair in text.split(","):
+        code, _, name = pair.partition("=")
+        stage = stage_of(name.strip())
+        if not re.fullmatch(r"-?[0-9]{1,6}", code.strip()) or stage is None:
+            raise InputError(
+                f'--stage-codes takes {", ".join(SCHEMES)} or pairs such as 0=W,1=N1, not "{text}".'
+            )
+        scheme[int(code)] = stage
+    return scheme
+
+
+def decode_stages(
+    file: SourceFile, cells: Sequence[str], scheme: str | None, warnings: list[str]
+) -> list[Stage]:
+    """The stage in each cell. Without a scheme, digits are read only if they can mean one thing."""
+    codes = {cell: code for cell in set(cells) if (code := stage_code(cell)) is not None}
+    named = {cell: stage_of(cell) for cell in set(cells) - set(codes)}
+    numbering = parse_scheme(scheme) if scheme else _STAGE_NUMBERS
+    if scheme is None and codes:
+        if not set(codes.values()) <= set(numbering):
+            raise ask_for_scheme(file, set(codes.values()))
+        if not {W, R} & set(named.values()):
+            warnings.append(file.warning("numbers its stages: 1 to 4 were read as N1, N2, N3, N3"))
+    meanings = named | {cell: numbering.get(code) for cell, code in codes.items()}
+    strange = [
+        c for c, s in meanings.items() if not s and not _NO_STAGE.fullmatch(" ".join(words(c)))
+    ]
+    if strange:
+        quoted = listing([f'"{cell[:30]}"' for cell in sorted(strange)])
+        warnings.append(file.warning(f"has stages that were read as unscored: {quoted}"))
+    return [meanings[cell] or Stage.UNSCORED for cell in cells]
+
+
+def stage_code(cell: str) -> int | None:
+    number = parse_number(cell)
+    return int(number) if number is not None and number.is_integer() else None
+
+
+def ask_for_scheme(file: SourceFile, codes: set[int]) -> AmbiguousInputError:
+    shown = listing([str(code) for code in sorted(codes)], most=8)
+    choices = {
+        name: ", ".join(f"{code} = {stage}" for code, stage in scheme.items())
+        for name, scheme in SCHEMES.items()
+    }
+    message = file.warning(
+        f"gives stages as the codes {shown}, which differ between labs: settle them with "
+        f"--stage-codes {'|'.join(SCHEMES)}, or with pairs such as 0=W,1=N1"
+    )
+    return AmbiguousInputError(message, "stage_codes", choices)

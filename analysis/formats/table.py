@@ -1,0 +1,210 @@
+"""Plain tables of epochs or of events: CSV, TSV, XLS and XLSX."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from analysis.formats.annotations import Annotation, Annotations
+from analysis.formats.document import Document, Row
+from analysis.formats.labels import kind_of, stage_of
+from analysis.formats.stage_codes import ask_for_scheme, decode_stages, stage_code
+from analysis.formats.table_columns import Header, find_header
+from analysis.formats.text import parse_number, words
+from analysis.formats.times import Moment, on_the_clock, parse_moment
+from analysis.night import EPOCH_S, InputError
+from analysis.night.clock import DAY_S
+
+NumberedRows = list[tuple[int, Row]]
+
+_FEWEST_BARE_STAGES = 3
+_NO_EVENT = re.compile(r"|none|no|normal|0|nan|na|n a|keine?|aucun|geen|ninguno|nessuno")
+_SUMMARY_ROW = re.compile(r"(total|totale|totaal|sum|summe|gesamt|count|end of)\b.*")
+
+
+def read(document: Document) -> Annotations | None:
+    tables = [table for rows in document.sheets if (table := read_rows(document, rows))]
+    if len(tables) > 1 and len({(table.times, table.zero) for table in tables}) > 1:
+        raise document.file.error("has sheets that count time differently: save each on its own")
+    if not tables:
+        return None
+    return replace(
+        tables[0],
+        items=[item for table in tables for item in table.items],
+        covers_breathing=any(table.covers_breathing for table in tables),
+        warnings=[warning for table in tables for warning in table.warnings],
+    )
+
+
+def read_rows(document: Document, rows: list[Row]) -> Annotations | None:
+    header = find_header(rows)
+    if header is None:
+        return _read_bare_stages(document, rows)
+    table = _Table(document, header, _data_rows(header, rows))
+    return table.read_epochs() if table.lists_epochs() else table.read_events()
+
+
+def _data_rows(header: Header, rows: list[Row]) -> NumberedRows:
+    """Without empty rows, comments, rows of units, totals and repeats of the header."""
+    return [
+        (number, row)
+        for number, row in enumerate(rows[header.row_index + 1 :], start=header.row_index + 2)
+        if not all(re.fullmatch(r"(\[.*\]|-{3,})?", cell) for cell in row)
+        and row != header.names
+        and not row[0].startswith("#")
+        and not _SUMMARY_ROW.fullmatch(row[0].lower())
+    ]
+
+
+def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None:
+    """One stage a line, with no header."""
+    filled = [[cell for cell in row if cell] for row in rows if any(row)]
+    cells = [row[0] for row in filled if not row[0].startswith("#")]
+    if len(cells) < _FEWEST_BARE_STAGES or any(len(row) > 1 for row in filled):
+        return None
+    if sum(bool(stage_of(cell)) or stage_code(cell) is not None for cell in cells) < 0.9 * len(
+        cells
+    ):
+        return None
+    if stage_of(cells[0]) is None and stage_code(cells[0]) is None and len(cells[0]) > 1:
+        cells = cells[1:]  # a title
+    codes = [code for cell in cells if (code := stage_code(cell)) is not None]
+    if len(codes) == len(cells) and document.options.stage_codes is None:
+        raise ask_for_scheme(document.file, set(codes))
+    warnings: list[str] = []
+    stages = decode_stages(document.file, cells, document.options.stage_codes, warnings)
+    items = [Annotation(n * EPOCH_S, EPOCH_S, cells[n], stage) for n, stage in enumerate(stages)]
+    return Annotations(items, warnings=warnings)
+
+
+class _Table:
+    def __init__(self, document: Document, header: Header, rows: NumberedRows) -> None:
+        self.document, self.header, self.rows = document, header, rows
+        self.has = header.columns.keys()
+        self.warnings: list[str] = []
+
+    def column(self, name: str) -> list[str]:
+        return [self.header.cell(row, name) for _, row in self.rows]
+
+    def lists_epochs(self) -> bool:
+        """Event lists may also give each event's epoch and stage, but then they give its length."""
+        if "label" in self.has and "onset" in self.has and self.has & {"duration", "end"}:
+            return False
+        return "stage" in self.has or "onset" not in self.has
+
+    def read_epochs(self) -> Annotations:
+        file, scheme = self.document.file, self.document.options.stage_codes
+        spans = self._epoch_spans()
+        rows: list[tuple[float | Moment, Annotation]] = []
+        if "stage" in self.has:
+            cells = self.column("stage")
+            stages = decode_stages(file, cells, scheme, self.warnings)
+            rows += [
+                (onset, Annotation(0.0, length_s, cell, stage))
+                for (onset, length_s), cell, stage in zip(spans, cells, stages, strict=True)
+            ]
+        for (onset, length_s), (_, row) in zip(spans, self.rows, strict=True):
+            rows += [
+                (onset, Annotation(0.0, length_s, label, timed=False)) for label in self._marks(row)
+            ]
+        # An events column that holds only stages says nothing about breathing.
+        marks_events = "label" in self.has and not any(map(stage_of, self.column("label")))
+        return replace(self._placed(rows), covers_breathing=marks_events)
+
+    def read_events(self) -> Annotations:
+        labels = self.column("label")
+        # Digits among the labels can only be stages.
+        coded = [label for label in labels if stage_code(label) is not None]
+        named = [label for label in labels if stage_of(label)] if coded else []
+        scheme = self.document.options.stage_codes
+        stages = decode_stages(self.document.file, coded + named, scheme, self.warnings)
+        meanings = dict(zip(coded, stages, strict=False))
+        rows = []
+        for (number, row), label in zip(self.rows, labels, strict=True):
+            onset = self._time(number, row, "onset")
+            timed = self.header.cell(row, "timed").lower() not in ("no", "false", "0")
+            length_s = self._length_s(number, row, onset)
+            rows.append((onset, Annotation(0.0, length_s, label, meanings.get(label), timed)))
+        return self._placed(rows)
+
+    def _marks(self, row: Row) -> list[str]:
+        cell = self.header.cell(row, "label")
+        if self.header.columns.get("label") == len(self.header.names) - 1:
+            cell = ";".join(row[len(self.header.names) - 1 :])  # an unquoted list spills over
+        labels = [label.strip() for label in re.split(r"[;,|+]", cell)]
+        if len(labels) == 1 and kind_of(cell) is None and all(map(kind_of, cell.split())):
+            labels = cell.split()
+        return [label for label in labels if not _NO_EVENT.fullmatch(" ".join(words(label)))]
+
+    def _epoch_spans(self) -> list[tuple[float | Moment, float | None]]:
+        if "onset" in self.has:
+            onsets = [self._time(number, row, "onset") for number, row in self.rows]
+            return [
+                (onset, self._length_s(number, row, onset))
+                for onset, (number, row) in zip(onsets, self.rows, strict=True)
+            ]
+        if "epoch" not in self.has:
+            return [(epoch * EPOCH_S, EPOCH_S) for epoch in range(len(self.rows))]
+        epochs = []
+        for (number, _), cell in zip(self.rows, self.column("epoch"), strict=True):
+            epoch = stage_code(cell)
+            if epoch is None or epoch < 0:
+                raise self._bad_cell(number, cell, "an epoch number")
+            epochs.append(epoch)
+        first = 0 if 0 in epochs else 1
+        return [((epoch - first) * EPOCH_S, EPOCH_S) for epoch in epochs]
+
+    def _time(self, number: int, row: Row, column: str) -> float | Moment:
+        cell = self.header.cell(row, column)
+        seconds = parse_number(cell)
+        if seconds is not None:
+            return seconds * self.header.scales[column]
+        moment = parse_moment(f"{self.header.cell(row, 'date')} {cell}") or parse_moment(cell)
+        if moment is None:
+            raise self._bad_cell(number, cell, "a time")
+        return moment
+
+    def _length_s(self, number: int, row: Row, onset: float | Moment) -> float | None:
+        cell = self.header.cell(row, "duration")
+        if cell.lower() not in ("", "-", ".", "n/a", "na", "nan"):
+            seconds = parse_number(re.sub(r"(?i) ?(s|sec)$", "", cell))
+            if seconds is not None:
+                return seconds * self.header.scales["duration"]
+            # Two fields are minutes and seconds here, not hours and minutes.
+            moment = parse_moment(f"0:{cell:0>5}" if cell.count(":") == 1 else cell)
+            if moment is None:
+                raise self._bad_cell(number, cell, "a duration")
+            return moment.second_of_day
+        if not self.header.cell(row, "end").strip(".-"):
+            return None
+        end = self._time(number, row, "end")
+        if isinstance(onset, Moment) and isinstance(end, Moment):
+            return (end.second_of_day - onset.second_of_day) % DAY_S
+        if isinstance(onset, Moment) or isinstance(end, Moment):
+            raise self._bad_cell(number, self.header.cell(row, "end"), "a time like its start")
+        return end - onset
+
+    def _placed(self, rows: list[tuple[float | Moment, Annotation]]) -> Annotations:
+        clocked = [(onset, item) for onset, item in rows if isinstance(onset, Moment)]
+        counted = [replace(item, onset_s=s) for s, item in rows if not isinstance(s, Moment)]
+        if clocked and counted:
+            raise self.document.file.error("mixes clock times with seconds in one column")
+        if not clocked:
+            self._refuse_other_units(counted)
+            return Annotations(counted, warnings=self.warnings)
+        placed = on_the_clock(self.document.file, clocked, self.document.anchor)
+        return replace(placed, warnings=self.warnings)
+
+    def _refuse_other_units(self, items: list[Annotation]) -> None:
+        """Stages that follow each other every second or less were not timed in seconds."""
+        onsets = sorted({item.onset_s for item in items if item.meaning or stage_of(item.label)})
+        steps = Counter(round(later - earlier, 3) for earlier, later in pairwise(onsets))
+        if steps and steps.most_common(1)[0][0] < 1:
+            raise self.document.file.error(
+                'has stages less than a second apart: name the unit in the header, as "onset (min)"'
+            )
+
+    def _bad_cell(self, number: int, cell: str, wanted: str) -> InputError:
+        return self.document.file.error(
+            f'has "{cell[:40]}" in row {number}, where {wanted} belongs'
+        )
