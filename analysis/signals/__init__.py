@@ -1,0 +1,1 @@
+"""Filters, subbands, entropy, spectra, oximetry and signal quality."""
