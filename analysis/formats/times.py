@@ -123,6 +123,7 @@ def _settle_dates(
         return None
     day_first, month_first = (f"{date.day} {date:%B %Y}" for date in readings)
     message = file.warning(
-        f"has dates that could mean {day_first} or {month_first}: settle it with --date-order dmy|mdy"
+        f"has dates that could mean {day_first} or {month_first}: "
+        "settle it with --date-order dmy|mdy"
     )
     raise AmbiguousInputError(message, "date_order", {"dmy": day_first, "mdy": month_first})

@@ -11,7 +11,8 @@ from analysis.night import EPOCH_S, EventKind, Stage
 
 _STAGE_FILE = re.compile(r"ucddb\d+_stage\b", re.IGNORECASE)
 _EVENT_ROW = re.compile(
-    r"(?P<time>\S+(?: [AP]M)?)\s+(?P<label>PB EVENT|[A-Z][A-Z-]*)\s+(?:(?:PB|CS)\s+)?(?P<length>\S+)",
+    r"(?P<time>\S+(?: [AP]M)?)\s+(?P<label>PB EVENT|[A-Z][A-Z-]*)\s+"
+    r"(?:(?:PB|CS)\s+)?(?P<length>\S+)",
     re.IGNORECASE,
 )
 _KINDS = {"PB EVENT": EventKind.PERIODIC_BREATHING, "POSSIBLE": EventKind.OTHER}
