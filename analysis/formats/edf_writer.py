@@ -6,38 +6,60 @@ from pathlib import Path
 
 import numpy as np
 import pyedflib
+from numpy.typing import NDArray
 
 from analysis.formats.edf_header import SYNTHETIC_EQUIPMENT
-from analysis.night import Channel, Patient, Recording
+from analysis.night import Channel, Patient, Recording, Start
 
 _DIGITAL_MAX = 32767
+# What the format prescribes when the date is unknown.
+_UNKNOWN_DATE = dt.date(1985, 1, 1)
 
 
 def write_edf(path: Path, recording: Recording, patient: Patient) -> None:
-    """Write a recording that has no gaps, in records of one second."""
-    start = recording.start
-    with pyedflib.EdfWriter(str(path), len(recording.channels)) as writer:
-        writer.setSignalHeaders([_signal_header(channel) for channel in recording.channels])
+    """Write a recording in records of one second: whole rates, a whole start, and no gaps."""
+    start = recording.start or Start(dt.time())
+    if start.time.microsecond:
+        raise ValueError("The recording must start on a whole second.")
+    encoded = [_encode(channel, recording.duration_s) for channel in recording.channels]
+    with pyedflib.EdfWriter(str(path), len(encoded)) as writer:
+        writer.setSignalHeaders([header for header, _ in encoded])
         writer.setPatientCode(patient.code)
         writer.setPatientName(patient.name.replace(" ", "_"))
+        if patient.sex:
+            writer.setSex(patient.sex)
+        if patient.birth_date:
+            writer.setBirthdate(patient.birth_date)
         if recording.synthetic:
             writer.setEquipment(SYNTHETIC_EQUIPMENT)
-        date = start.date if start and start.date else dt.date(1985, 1, 1)
-        writer.setStartdatetime(dt.datetime.combine(date, start.time if start else dt.time()))
-        writer.writeSamples([channel.read() for channel in recording.channels])
+        writer.setStartdatetime(dt.datetime.combine(start.date or _UNKNOWN_DATE, start.time))
+        for record in np.hstack([records for _, records in encoded]):
+            if writer.blockWriteDigitalShortSamples(record) < 0:
+                raise OSError(f"{path.name} could not be written.")
 
 
-def _signal_header(channel: Channel) -> dict[str, object]:
+def _encode(channel: Channel, duration_s: float) -> tuple[dict[str, object], NDArray[np.int16]]:
+    """A signal's header, and its samples with one row for each record."""
+    samples = channel.read()
+    if channel.rate_hz % 1 or duration_s % 1 or len(samples) != channel.rate_hz * duration_s:
+        raise ValueError(f"{channel.label} does not fill records of one second.")
+    if not np.isfinite(samples).all():
+        raise ValueError(f"{channel.label} has gaps, which a continuous EDF+ file cannot hold.")
     # Headroom, so that the largest sample does not look clipped.
-    peak = math.ceil(float(np.abs(channel.read()).max()) * 1.25 + 1)
-    return {
+    peak = math.ceil(float(np.abs(samples).max()) * 1.25 + 1)
+    # Whole numbers are stored as they are, or a fall from 96% to 93% could read as 2.999.
+    whole = peak <= _DIGITAL_MAX and np.array_equal(samples, np.rint(samples))
+    digital_max = peak if whole else _DIGITAL_MAX
+    header = {
         "label": channel.label,
         "dimension": channel.unit,
         "sample_frequency": channel.rate_hz,
         "physical_min": -peak,
         "physical_max": peak,
-        "digital_min": -_DIGITAL_MAX,
-        "digital_max": _DIGITAL_MAX,
+        "digital_min": -digital_max,
+        "digital_max": digital_max,
         "transducer": "",
         "prefilter": "",
     }
+    digital = np.rint(samples * (digital_max / peak)).astype(np.int16)
+    return header, digital.reshape(-1, int(channel.rate_hz))

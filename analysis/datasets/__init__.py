@@ -1,0 +1,1 @@
+"""Nights to work on without a lab's own files."""
