@@ -66,8 +66,8 @@ class Scale:
         floor = 0.0 if self.to_zero and low >= 0 else -np.inf
         if self.to_zero:
             low, high = min(low, 0.0), max(high, 0.0)
-        if (high - low <= 1e-12 * abs(high) and self.kind != "date") or high == low:
-            unit = 1000.0 if self.kind == "date" else 1.0
+        if high - low <= 1e-12 * abs(high):  # constant, give or take rounding
+            unit = 1000.0 if self.kind == "date" else max(1.0, abs(high) / 1000)
             return max(low - unit, floor), high + unit
 
         def share(pad_pt: float, pad_share: float) -> float:

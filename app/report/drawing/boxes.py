@@ -63,6 +63,8 @@ class Boxes(Trace):
     def _computed(self) -> list[Summary]:
         spec, scale = self.spec, self.subplot.x.scale
         values = numbers(lookup(spec, "y", []))
+        if not values.size:
+            return []
         if spec.get("x") is not None:
             positions = scale.convert(per_point(spec["x"], len(values)))
         elif spec.get("x0") is None:

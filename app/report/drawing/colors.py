@@ -11,7 +11,10 @@ from app.report.drawing.spec import Floats
 
 INK = "#444"
 GRID = "#e6e6e6"
-COLORWAY = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#7f7f7f")
+COLORWAY = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd"),
+    *("#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf"),
+)
 
 _HEX = re.compile(r"#([0-9a-f]{3,4}|[0-9a-f]{6}|[0-9a-f]{8})")
 _RGB = re.compile(r"rgba?\(([\d.]+),([\d.]+),([\d.]+)(?:,([\d.]+))?\)")
@@ -19,7 +22,7 @@ _RGB = re.compile(r"rgba?\(([\d.]+),([\d.]+),([\d.]+)(?:,([\d.]+))?\)")
 
 @lru_cache(maxsize=1024)
 def parse_color(css: str, opacity: float = 1.0) -> Color:
-    # ReportLab's own parser misreads #rgb and falls back on evaluating the string.
+    # ReportLab's own parser misreads #rgb.
     text = str(css).lower().replace(" ", "")
     if match := _HEX.fullmatch(text):
         digits = match[1] if len(match[1]) > 4 else "".join(2 * digit for digit in match[1])

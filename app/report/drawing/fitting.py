@@ -80,22 +80,13 @@ def _on_page(paper: Paper, area: Area) -> bool:
 def _labels_around(scene: Scene) -> dict[Subplot, list[Label]]:
     homes = {axis: scene.axes.anchored(axis) for axis in scene.axes.by_name.values()}
     ticks = {axis: tick_labels(axis, home.area, scene.font) for axis, home in homes.items()}
+    # The y titles of a column of subplots line up.
+    titled_y = [a for a in homes if not a.horizontal and title_of(a.spec) and ticks[a]]
     around: dict[Subplot, list[Label]] = defaultdict(list)
     for axis, home in homes.items():
-        # The y titles of a column of subplots line up.
-        column = (
-            [axis]
-            if axis.horizontal
-            else [
-                other
-                for other in homes
-                if not other.horizontal
-                and title_of(other.spec)
-                and ticks[other]
-                and ticks[axis]
-                and homes[other].x.domain == home.x.domain
-            ]
-        )
+        column = [axis]
+        if axis in titled_y:
+            column = [other for other in titled_y if homes[other].x.domain == home.x.domain]
         occupied = home.area.including(label.area for other in column for label in ticks[other])
         around[home] += ticks[axis] + axis_title(axis, occupied, scene.font)
     for heatmap in scene.keyed_heatmaps:
@@ -117,7 +108,7 @@ def _add_captions(outlines: dict[Subplot, Area], notes: Sequence[Label]) -> None
     for subplot, outline in outlines.items():
         area = subplot.area
         tops = [
-            note.area.top
+            note.area.top + 2 * GAP_PT
             for note in notes
             if abs(note.area.bottom - area.top) <= note.font.size_pt
             and area.left <= note.area.centre[0] <= area.right
@@ -131,7 +122,7 @@ def _widen_gutters(paper: Paper, outlines: dict[Subplot, Area]) -> float:
     for (first, a), (second, b) in permutations(outlines.items(), 2):
         if first.x.domain[1] < second.x.domain[0] and _abreast(first.y, second.y):
             gutter = first.x.domain[1], second.x.domain[0]
-            columns[gutter] = max(columns[gutter], a.right + GAP_PT - b.left)
+            columns[gutter] = max(columns[gutter], a.right + 3 * GAP_PT - b.left)
         if first.y.domain[1] < second.y.domain[0] and _abreast(first.x, second.x):
             gutter = first.y.domain[1], second.y.domain[0]
             rows[gutter] = max(rows[gutter], a.top + 1 - b.bottom)

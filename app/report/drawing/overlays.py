@@ -55,7 +55,7 @@ class Overlays:
                 angle=-float(lookup(note, "textangle", 0)),
                 align=lookup(note, "align", "center"),
             )
-            placed.append((note, label))
+            placed.append((note, self._within_page(label)))
         return placed
 
     def draw_annotations(self, font: Font) -> list[Any]:
@@ -65,6 +65,13 @@ class Overlays:
                 shapes.append(rectangle(label.area, parse_color(note["bgcolor"])))
             shapes.append(label.draw())
         return shapes
+
+    def _within_page(self, label: Label) -> Label:
+        """Wrap a long caption: the page is narrower than a screen, and margins cannot help."""
+        page_pt = self._paper.x.size_pt
+        left, right = label.x - 2, page_pt - label.x - 2
+        room = {"left": right, "right": left}.get(label.xanchor, 2 * min(left, right))
+        return label if label.angle else label.wrapped(max(room, page_pt / 3))
 
     def _draw_shape(self, shape: Spec) -> Any:
         x0, y0, x1, y1 = (self._to_page(shape, k[0], shape[k]) for k in ("x0", "y0", "x1", "y1"))

@@ -1,7 +1,7 @@
 """Write a figure's drawing as SVG.
 
-ReportLab's own writer rounds text to whole points, names fonts that browsers do not know, and
-repeats its ids in every file, which breaks two figures on one page.
+ReportLab's own writer misplaces text by up to a point, truncates colours to whole percents and
+gives every file the same clip id, which breaks two figures on one page.
 """
 
 import base64

@@ -27,6 +27,8 @@ def axis_ticks(axis: Axis) -> list[Tick]:
         ticks = _listed_ticks(axis)
     elif scale.kind == "category":
         ticks = [(index, name) for name, index in scale.categories.items()]
+    elif scale.kind == "date" and not scale.lows and None in scale.fixed:
+        ticks = []  # with nothing to show, any clock time would be invented
     elif scale.kind == "date":
         ticks = _clock_ticks(low, high, axis.length_pt / 42, spec)
     else:
