@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 from analysis.formats.edf_header import SYNTHETIC_EQUIPMENT
 from analysis.night import Channel, Patient, Recording, Start
 
+_Header = dict[str, str | int | float | None]
+
 _DIGITAL_MAX = 32767
+_SEX_CODES = {"F": 0, "M": 1}
 # What the format prescribes when the date is unknown.
 _UNKNOWN_DATE = dt.date(1985, 1, 1)
 
@@ -26,8 +29,8 @@ def write_edf(path: Path, recording: Recording, patient: Patient) -> None:
         writer.setSignalHeaders([header for header, _ in encoded])
         writer.setPatientCode(patient.code)
         writer.setPatientName(patient.name.replace(" ", "_"))
-        if patient.sex:
-            writer.setSex(patient.sex)
+        if patient.sex in _SEX_CODES:
+            writer.setSex(_SEX_CODES[patient.sex])
         if patient.birth_date:
             writer.setBirthdate(patient.birth_date)
         if recording.synthetic:
@@ -38,7 +41,7 @@ def write_edf(path: Path, recording: Recording, patient: Patient) -> None:
                 raise OSError(f"{path.name} could not be written.")
 
 
-def _encode(channel: Channel, duration_s: float) -> tuple[dict[str, object], NDArray[np.int16]]:
+def _encode(channel: Channel, duration_s: float) -> tuple[_Header, NDArray[np.int16]]:
     """A signal's header, and its samples with one row for each record."""
     samples = channel.read()
     if channel.rate_hz % 1 or duration_s % 1 or len(samples) != channel.rate_hz * duration_s:
@@ -50,7 +53,7 @@ def _encode(channel: Channel, duration_s: float) -> tuple[dict[str, object], NDA
     # Whole numbers are stored as they are, or a fall from 96% to 93% could read as 2.999.
     whole = peak <= _DIGITAL_MAX and np.array_equal(samples, np.rint(samples))
     digital_max = peak if whole else _DIGITAL_MAX
-    header = {
+    header: _Header = {
         "label": channel.label,
         "dimension": channel.unit,
         "sample_frequency": channel.rate_hz,

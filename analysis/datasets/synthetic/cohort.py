@@ -29,7 +29,7 @@ def cohort_plans(patients: int, seed: int = 0, **common: Any) -> list[NightPlan]
     ahis = np.linspace(*_AHI_RANGE, patients).round(1).tolist() if patients > 1 else [NightPlan.ahi]
     plans = []
     for index in range(patients):
-        own = {
+        own: dict[str, Any] = {
             "name": _code(index + 1),
             "patient": _code(index + 1),
             "seed": int(np.random.SeedSequence([seed, index]).generate_state(1)[0]),
