@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.formats.roles import Identity, identify, identify_as
+from analysis.formats.roles import Identity, cap_positions, identify, identify_as
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
 from analysis.night import Channel, Role, Samples
@@ -43,13 +43,19 @@ def make_channels(
     """The channels, and a warning for each repair."""
     warnings: list[str] = []
     identity = file.identity
+    on_cap = cap_positions([signal.label for signal in signals])
+    if on_cap:
+        warnings.append("numbers its electrodes by cap position: their scalp sites are unknown")
     channels = []
     for number, (signal, label) in enumerate(zip(signals, _unique_labels(signals), strict=True)):
         if label != signal.label and signal.label:
             warnings.append(f'repeats the label "{signal.label}": one is shown as "{label}"')
         found = identify(signal.label, signal.unit, signal.transducer)
+        if signal.label in on_cap:
+            found = Identity(Role.EEG)
         if label in options.roles:
-            found = identify_as(signal.label, options.roles[label])
+            if options.roles[label] is not found.role:
+                found = identify_as(signal.label, options.roles[label])
         elif signal.rails is None:
             found = Identity(Role.OTHER)
         channel = Channel(

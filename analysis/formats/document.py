@@ -45,7 +45,7 @@ class Document:
             rows = list(csv.reader(stream, delimiter=self._delimiter(), skipinitialspace=True))
         except csv.Error as error:
             raise self.file.error(f"is not a readable table ({error})") from None
-        return [[cell.strip() for cell in row] for row in rows]
+        return [[cell.strip().strip("\0") for cell in row] for row in rows]
 
     def _delimiter(self) -> str:
         """The one that splits most lines alike. Decimal commas make the comma the last resort."""

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from analysis.formats.document import Document
 from analysis.formats.joining import LONGEST_PAUSE_S
+from analysis.formats.patient_table import PATIENT_TABLE, assign_patients
 from analysis.formats.reading import read_night
 from analysis.formats.recognition import (
     RECORDING_SUFFIXES,
     UnknownFormatError,
     holds_signals,
+    is_foreign,
     read_scoring_file,
     read_signal_file,
 )
@@ -19,7 +20,6 @@ from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.times import Anchor
 from analysis.night import InputError, Night, Recording
 
-PATIENT_TABLE = "patients.csv"
 _NUMBERED = re.compile(r"(.*?)[ _\-.(\[]*(?:part|teil)?[ _-]*\d+[)\]]?", re.IGNORECASE)
 
 
@@ -41,6 +41,7 @@ class Pairing:
     nights: list[NightFiles]
     # Why each other file belongs to no night.
     passed_over: dict[str, str]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass
@@ -79,16 +80,17 @@ def pair_files(files: Sequence[SourceFile]) -> Pairing:
             passed_over[file.name] = "not a recording or scoring"
         else:
             group.files.append(file)
-    codes = _patient_codes([file for file in files if file.base_name.lower() == PATIENT_TABLE])
+    tables = [file for file in files if file.base_name.lower() == PATIENT_TABLE]
+    warnings: list[str] = []
+    codes = assign_patients(tables, [group.files[0] for group in groups], warnings)
     stems = [group.files[0].stem for group in groups]
     nights = []
     for group in groups:
         first = group.files[0]
         path = str(PurePosixPath(first.name).with_name(first.stem or first.base_name))
-        code = codes.get(path.lower()) or codes.get(first.stem.lower())
         name = first.stem if stems.count(first.stem) == 1 else path
-        nights.append(NightFiles(name, tuple(group.files), code))
-    return Pairing(nights, passed_over)
+        nights.append(NightFiles(name, tuple(group.files), codes.get(first)))
+    return Pairing(nights, passed_over, tuple(warnings))
 
 
 def _natural_order(file: SourceFile) -> tuple[list[str], str]:
@@ -108,7 +110,8 @@ def _join_group(file: SourceFile, groups: list[_Group]) -> bool:
         contents = read_signal_file(file, ReadOptions())
     except InputError:
         owner = _group_by_name(file, groups)
-        if owner is None or _extends_by_number(file.stem, owner.stems[0]):
+        # A numbered file that cannot be read may be a night of its own, and must not fail another.
+        if owner is None or not file.is_named_after(owner.stems[0]):
             groups.append(_Group([file], None, stems=[file.stem]))
         else:
             owner.files.append(file)
@@ -135,15 +138,6 @@ def _series(stem: str) -> str | None:
     return match[1].lower() if match else None
 
 
-def _extends_by_number(stem: str, shorter: str) -> bool:
-    """night10 is not night1 with something added."""
-    return shorter[-1:].isdigit() and stem[len(shorter) :][:1].isdigit()
-
-
-def _starts_with(file: SourceFile, stem: str) -> bool:
-    return file.stem.lower().startswith(stem.lower()) and not _extends_by_number(file.stem, stem)
-
-
 def _offset_s(recording: Recording, group: _Group) -> float | None:
     if group.recording is None or group.recording.start is None or recording.start is None:
         return None
@@ -161,7 +155,7 @@ def _is_next_part(file: SourceFile, recording: Recording, group: _Group) -> bool
 
 def _is_companion(file: SourceFile, recording: Recording, group: _Group) -> bool:
     offset_s, first = _offset_s(recording, group), group.files[0]
-    if offset_s is None or group.recording is None or not _starts_with(file, first.stem):
+    if offset_s is None or group.recording is None or not file.is_named_after(first.stem):
         return False
     if file.stem.lower() == first.stem.lower() and _folder(file) != _folder(first):
         return False
@@ -178,7 +172,7 @@ def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
     def closeness(group: _Group) -> tuple[int, int]:
         pairs = zip(_folder(file), _folder(group.files[0]), strict=False)
         shared = next((n for n, (a, b) in enumerate(pairs) if a != b), len(_folder(file)))
-        return max((len(s) for s in group.stems if _starts_with(file, s)), default=0), shared
+        return max((len(s) for s in group.stems if file.is_named_after(s)), default=0), shared
 
     best = max(groups, key=closeness, default=None)
     return best if best and closeness(best)[0] else None
@@ -188,25 +182,11 @@ def _is_scoring(file: SourceFile) -> bool:
     """A scoring that is damaged or ambiguous still is one: its night will say what is wrong."""
     try:
         if not holds_signals(file):
+            if is_foreign(file):
+                return False
             read_scoring_file(file, ReadOptions(), Anchor(chosen=True))
     except UnknownFormatError:
         return False
     except InputError:
         return True
     return True
-
-
-def _patient_codes(tables: list[SourceFile]) -> dict[str, str]:
-    codes = {}
-    for file in tables:
-        rows = [row for row in Document(file, ReadOptions(), Anchor()).sheets[0] if any(row)]
-        lowered = [[cell.lower() for cell in row] for row in rows]
-        at = next((n for n, row in enumerate(lowered) if {"night", "patient"} <= set(row)), None)
-        if at is None:
-            raise file.error('needs a header with the columns "night" and "patient"')
-        for row in rows[at + 1 :]:
-            cells = dict(zip(lowered[at], row, strict=False))
-            night = re.sub(r"\.(edf|bdf|rec|hea)(\.gz)?$", "", cells.get("night", "").lower())
-            if night and cells.get("patient"):
-                codes[night] = cells["patient"]
-    return codes

@@ -12,7 +12,7 @@ from analysis.formats.annotations import Annotation, Annotations
 from analysis.formats.labels import kind_of, mentions_breathing_event, stage_of
 from analysis.formats.source import SourceFile
 from analysis.formats.text import listing, printable
-from analysis.night import EPOCH_S, Event, EventKind, Recording, Scoring, Stage, Start
+from analysis.night import EPOCH_S, SLEEP_STAGES, Event, EventKind, Recording, Scoring, Stage, Start
 from analysis.night.clock import DAY_S
 from analysis.night.epochs import whole_epochs
 
@@ -55,7 +55,7 @@ def place(
             raise file.error(f'has a "{printable(item.label)[:40]}" that ends before it starts')
         if max(abs(item.onset_s), item.onset_s + (item.duration_s or 0)) > limits.MAX_DURATION_S:
             raise file.error("has times over 7 days from the start, the limit")
-    items = [replace(item, meaning=_meaning(item)) for item in items]
+    items = _with_meanings(items)
     staged = [item for item in items if isinstance(item.meaning, Stage)]
     events = _events([item for item in items if not isinstance(item.meaning, Stage)], causes)
     stages = _stages(file, staged, recording, causes)
@@ -70,6 +70,24 @@ def place(
 
 def _meaning(item: Annotation) -> Stage | EventKind | None:
     return item.meaning or stage_of(item.label) or kind_of(item.label)
+
+
+def _with_meanings(items: list[Annotation]) -> list[Annotation]:
+    """A technician's "awake", typed at some moment of an unstaged night, is no hypnogram."""
+    read = [replace(item, meaning=_meaning(item)) for item in items]
+    staged = [item for item in read if isinstance(item.meaning, Stage)]
+    remarks = (
+        not any(isinstance(item.meaning, Stage) for item in items)
+        and not any(item.duration_s or item.meaning in SLEEP_STAGES for item in staged)
+        and any(_off_grid_s(item.onset_s) >= _GRID_TOLERANCE_S for item in staged)
+    )
+    if not remarks:
+        return read
+    return [replace(i, meaning=None) if isinstance(i.meaning, Stage) else i for i in read]
+
+
+def _off_grid_s(seconds: float) -> float:
+    return abs((seconds + EPOCH_S / 2) % EPOCH_S - EPOCH_S / 2)
 
 
 def _from_start(
@@ -142,11 +160,13 @@ def _stages(
         if visited > limits.MAX_ANNOTATIONS:
             raise file.error("stages the same epochs over and over")
         for epoch in range(first, stop):
-            clashes += found.get(epoch, stage) is not stage
-            found[epoch] = stage
+            held = found.setdefault(epoch, stage)
+            if stage is not Stage.UNSCORED:
+                clashes += held not in (stage, Stage.UNSCORED)
+                found[epoch] = stage
     if clashes:
         causes.append(f"gives {clashes} epochs more than one stage: the last one was kept")
-    offsets_s = [abs((onset_s + 15) % EPOCH_S - 15) for onset_s, _, _ in spans]
+    offsets_s = [_off_grid_s(onset_s) for onset_s, _, _ in spans]
     if max(offsets_s) >= _GRID_TOLERANCE_S:
         causes.append(
             f"has stages up to {max(offsets_s):.0f} s off the recording's 30 s epochs: "
@@ -173,8 +193,11 @@ def _stages(
 def _stage_spans(
     items: list[Annotation], recording: Recording | None
 ) -> list[tuple[float, float, Stage]]:
-    """A stage without a duration lasts until the next one."""
+    """A stage without a duration lasts until the next one, unless the file lists every epoch."""
     steps_s = [later.onset_s - earlier.onset_s for earlier, later in pairwise(items)]
+    repeats_s = [b.onset_s - a.onset_s for a, b in pairwise(items) if a.meaning is b.meaning]
+    if sum(abs(s - EPOCH_S) < _GRID_TOLERANCE_S for s in repeats_s) > len(steps_s) / 3:
+        steps_s = [step_s if step_s < 1.5 * EPOCH_S else EPOCH_S for step_s in steps_s]
     lists_changes = all(a.meaning is not b.meaning for a, b in pairwise(items))
     last_s = recording.duration_s - items[-1].onset_s if recording and lists_changes else EPOCH_S
     return [

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from analysis.formats.contents import Contents
 from analysis.formats.joining import join_recordings
-from analysis.formats.placement import own_start, place
+from analysis.formats.merging import merge_scorings
+from analysis.formats.placement import own_start
 from analysis.formats.recognition import holds_signals, read_scoring_file, read_signal_file
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.times import Anchor
-from analysis.night import EventKind, InputError, Night, Patient, Recording, Scoring, Start
+from analysis.night import InputError, Night, Patient, Recording, Start
 from analysis.night.cache import ArrayCache
 from analysis.night.montage import comparable, difference, standard_derivations
 
@@ -43,8 +44,10 @@ def read_night(
     contents += [read_scoring_file(f, options, anchor) for f in sources if not holds_signals(f)]
     if recording is None and start is None:
         start = _start_from_scorings(contents)
-    scorings = _place_all(contents, start, recording, warnings)
-    if options.covers_breathing and scorings:
+    scorings = merge_scorings(contents, start, recording, warnings)
+    if options.covers_breathing and scorings and scorings[0].notes_only:
+        warnings.append(f"{scorings[0].name} holds only notes, so it does not cover breathing.")
+    elif options.covers_breathing and scorings:
         scorings[0] = replace(scorings[0], covers_breathing=True)
     name = (parts[0].file if parts else sources[0]).stem
     return Night(name, patient, recording, tuple(scorings), start, tuple(warnings))
@@ -87,46 +90,3 @@ def _start_from_scorings(contents: list[Contents]) -> Start | None:
         return None
     # Whole epochs earlier, so that the fullest file keeps its grid.
     return starts[0].plus(min(starts[0].seconds_until(start) for start in starts) // 30 * 30)
-
-
-def _place_all(
-    contents: list[Contents], start: Start | None, recording: Recording | None, warnings: list[str]
-) -> list[Scoring]:
-    """Files that complete each other make one scoring; those that compete make several."""
-    scorings: list[Scoring] = []
-    # Annotations inside the recording come last: a separate file is the later reading.
-    inside = [c for c in contents[:1] if c.recording]
-    for content in [c for c in contents if c not in inside] + inside:
-        if content.annotations is None:
-            continue
-        scoring, causes = place(content.file, content.annotations, start, recording)
-        warnings += causes
-        at = next((n for n, other in enumerate(scorings) if not _compete(other, scoring)), None)
-        if at is None:
-            scorings.append(scoring)
-        else:
-            scorings[at] = _merged(scorings[at], scoring)
-    if len(scorings) > 1:
-        warnings.append(
-            f"These files hold {len(scorings)} scorings: {scorings[0].name} is the reference."
-        )
-    return scorings
-
-
-def _compete(one: Scoring, other: Scoring) -> bool:
-    kinds = [{event.kind for event in scoring.events} for scoring in (one, other)]
-    counted = {EventKind.AROUSAL, EventKind.DESATURATION, EventKind.LIMB_MOVEMENT}
-    return (
-        (one.has_stages and other.has_stages)
-        or bool(one.breathing and other.breathing)
-        or bool(kinds[0] & kinds[1] & counted)
-    )
-
-
-def _merged(one: Scoring, other: Scoring) -> Scoring:
-    return Scoring(
-        name=f"{one.name} + {other.name}",
-        stages=one.stages if one.has_stages else other.stages,
-        events=one.events + other.events,
-        covers_breathing=one.covers_breathing or other.covers_breathing,
-    )

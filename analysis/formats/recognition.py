@@ -21,7 +21,9 @@ SCORING_READERS: tuple[Callable[[Document], Annotations | None], ...] = (
     table.read,
 )
 RECORDING_SUFFIXES = (".edf", ".bdf", ".rec")
+_SCORING_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
 _WEB_PAGE = re.compile(r"<!doctype html|<html[\s>]", re.IGNORECASE)
+_NOT_TEXT = re.compile(r"^%PDF|^\{\\rtf|[\x01-\x08]")
 
 
 class UnknownFormatError(InputError):
@@ -31,6 +33,16 @@ class UnknownFormatError(InputError):
 def holds_signals(file: SourceFile) -> bool:
     """Whether it is in a recording's format. An EDF+ file may still hold only annotations."""
     return is_edf(file.read(8))
+
+
+def is_foreign(file: SourceFile) -> bool:
+    """Whether it is a report, a video or the like, as opposed to a scoring that is damaged."""
+    if file.suffix in _SCORING_SUFFIXES:
+        return False
+    if not 0 < file.size <= limits.MAX_SCORING_BYTES:
+        return True
+    head = decode_document(file.read(1024))
+    return bool(_WEB_PAGE.search(head) or _NOT_TEXT.search(head))
 
 
 def read_signal_file(file: SourceFile, options: ReadOptions) -> Contents:

@@ -1,6 +1,8 @@
 """What a channel records, from the labels that vendors use in the common languages."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.formats.text import words
@@ -16,6 +18,10 @@ _SITE_ALIASES = {"a1": "M1", "a2": "M2", "loc": "E1", "roc": "E2"}
 _UNNAMED_REFERENCES = ("ref", "eeg", "eog", "gnd")
 # Units that no amplifier channel of ours has.
 _FOREIGN_UNITS = re.compile(r"k?ohms?|k?Ω|lx|lux|h|g|g/s|°c|degc", re.IGNORECASE)
+_RATE_UNITS = re.compile(r"bpm|b?/min|1/min", re.IGNORECASE)
+_CAP_POSITION = re.compile(r"(?:EEG |\d-)?([A-I])0*([1-9]\d{0,2})", re.IGNORECASE)
+# The 10-20 system has only A1 and A2, and there are only two eye leads, E1 and E2.
+_SMALLEST_BANK = 8
 
 # Tried in order against the label's words. A pattern must match from the start of a word.
 _RULES: tuple[tuple[str, Role, str], ...] = (
@@ -27,6 +33,7 @@ _RULES: tuple[tuple[str, Role, str], ...] = (
         Role.OTHER,
         "",
     ),
+    (r"s[ap] 02\b", Role.SPO2, ""),  # typed with a zero
     (r"s ?[ap]? ?o 2|osat|sat\b|satur|s(a|ae)ttig|sauerstoff|oxygen|oxim|o 2 sat", Role.SPO2, ""),
     (
         r"puls|pouls|polso|pols\b|h ?r\b|pr\b|heart ?rate|herzfreq|hartslag|hartfreq|hf\b|bpm"
@@ -35,7 +42,7 @@ _RULES: tuple[tuple[str, Role, str], ...] = (
         "",
     ),
     (r"e[ck]g|cardi|kardi", Role.ECG, ""),
-    (r"snor|schnarch|ronfl|ronq|russ|snurk|sound|mic(ro\w*)?\b|mikro|phono", Role.SNORE, ""),
+    (r"p?snor|schnarch|ronfl|ronq|russ|snurk|sound|mic(ro\w*)?\b|mikro|phono", Role.SNORE, ""),
     (r"pos\b|posi|posang|body ?pos|body$|(korper)?lage\b|houding|ligging", Role.POSITION, ""),
     (
         r"[lr]?legs?\b|tib|[lr]at\b|[lr] at\b|plm|bein|jambe|jamb\b|pierna|gamba|been\b|limb"
@@ -58,7 +65,7 @@ _RULES: tuple[tuple[str, Role, str], ...] = (
         Role.OTHER,
         "",
     ),
-    (r"th?erm|flow th\b|oro ?nasal|naso ?(oral|bucc)|naf\b", Role.FLOW, "thermal"),
+    (r"th?erm|t ?flow|flow th\b|oral|oro ?nasal|naso ?(oral|bucc)|naf\b", Role.FLOW, "thermal"),
     (
         r"cann?ul|can+ula|ptaf|p ?flow|n?pres|druck|druk|nasendruck|lunette|np\b|nasal p\b",
         Role.FLOW,
@@ -95,9 +102,20 @@ def identify(label: str, unit: str = "", transducer: str = "") -> Identity:
     assert role is not None
     if role is Role.EMG and site == CHIN:
         return Identity(role, CHIN, _chin_reference(label))
+    if role is Role.SPO2 and _RATE_UNITS.fullmatch(unit):
+        return Identity(Role.PULSE)
     if role is Role.FLOW and not site and re.search(r"h2o|mbar|pa$", unit.lower()):
         site = "pressure"
     return Identity(role, site)
+
+
+def cap_positions(labels: Sequence[str]) -> set[str]:
+    """Labels that number a cap's sockets, as BioSemi's A1 to H32 and EGI's E1 to E256 do."""
+    banks = {label: m[1].upper() for label in labels if (m := _CAP_POSITION.fullmatch(label))}
+    sizes = Counter(banks.values())
+    if max(sizes["A"], sizes["E"]) < _SMALLEST_BANK:
+        return set()
+    return {label for label, bank in banks.items() if sizes[bank] >= _SMALLEST_BANK}
 
 
 def identify_as(label: str, role: Role) -> Identity:

@@ -1,12 +1,18 @@
 """A file to read, and the choices that settle what it leaves open."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from analysis.night import InputError, Role
+
+
+def name_key(name: str) -> str:
+    """Equal for names that look equal: macOS stores accents apart from their letters."""
+    return unicodedata.normalize("NFC", name).lower()
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,11 @@ class SourceFile:
         """Changes whenever the content does, without reading it."""
         status = self.path.stat()
         return f"{self.path.resolve()}:{status.st_ino}:{status.st_size}:{status.st_mtime_ns}"
+
+    def is_named_after(self, stem: str) -> bool:
+        """Whether its name starts with another's. night10 is not night1 with something added."""
+        own, stem = name_key(self.stem), name_key(stem)
+        return own.startswith(stem) and not (stem[-1:].isdigit() and own[len(stem) :][:1].isdigit())
 
     def read(self, count: int = -1) -> bytes:
         with self._reporting(), self.path.open("rb") as stream:

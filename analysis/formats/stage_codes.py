@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analysis.formats.labels import stage_of
 from analysis.formats.source import SourceFile
-from analysis.formats.text import listing, parse_number, words
+from analysis.formats.text import listing, parse_number, printable, words
 from analysis.night import AmbiguousInputError, InputError, Stage
 
 W, N1, N2, N3, R = Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R
@@ -51,7 +51,7 @@ def decode_stages(
         c for c, s in meanings.items() if not s and not _NO_STAGE.fullmatch(" ".join(words(c)))
     ]
     if strange:
-        quoted = listing([f'"{cell[:30]}"' for cell in sorted(strange)])
+        quoted = listing([f'"{printable(cell)[:30]}"' for cell in sorted(strange)])
         warnings.append(file.warning(f"has stages that were read as unscored: {quoted}"))
     return [meanings[cell] or Stage.UNSCORED for cell in cells]
 

@@ -3,22 +3,26 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from analysis.formats.annotations import Annotation, Annotations
 from analysis.formats.document import Document, Row
 from analysis.formats.labels import kind_of, stage_of
 from analysis.formats.stage_codes import ask_for_scheme, decode_stages, stage_code
 from analysis.formats.table_columns import Header, find_header
-from analysis.formats.text import parse_number, words
+from analysis.formats.table_numbers import ungrouped
+from analysis.formats.text import parse_number, printable, words
 from analysis.formats.times import Moment, on_the_clock, parse_moment
-from analysis.night import EPOCH_S, InputError
+from analysis.night import EPOCH_S, SCORED_STAGES, InputError
 from analysis.night.clock import DAY_S
+from analysis.night.events import NOTE_KINDS
 
 NumberedRows = list[tuple[int, Row]]
 
 _FEWEST_BARE_STAGES = 3
 _NO_EVENT = re.compile(r"|none|no|normal|0|nan|na|n a|keine?|aucun|geen|ninguno|nessuno")
+# Not a spreadsheet's error, such as "#REF!": that row is data, and damaged.
+_COMMENT = re.compile(r"#(?![A-ZÄÖÜ/0¡¿]+[!?]$|N/[AD]$|NV$|#{3,}$)")
 _SUMMARY_ROW = re.compile(r"(total|totale|totaal|sum|summe|gesamt|count|end of)\b.*")
 
 
@@ -41,6 +45,11 @@ def read_rows(document: Document, rows: list[Row]) -> Annotations | None:
     if header is None:
         return _read_bare_stages(document, rows)
     table = _Table(document, header, _data_rows(header, rows))
+    if not table.has & {"onset", "epoch"} and not table.is_hypnogram():
+        return None
+    # The cell after a stray quotation mark runs to the end of the file, and hides its rows.
+    if document.text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1]:
+        raise document.file.error(f"opens a quotation mark in row {len(rows)} and never closes it")
     return table.read_epochs() if table.lists_epochs() else table.read_events()
 
 
@@ -51,7 +60,7 @@ def _data_rows(header: Header, rows: list[Row]) -> NumberedRows:
         for number, row in enumerate(rows[header.row_index + 1 :], start=header.row_index + 2)
         if not all(re.fullmatch(r"(\[.*\]|-{3,})?", cell) for cell in row)
         and row != header.names
-        and not row[0].startswith("#")
+        and not _is_comment(row)
         and not _SUMMARY_ROW.fullmatch(row[0].lower())
     ]
 
@@ -59,14 +68,12 @@ def _data_rows(header: Header, rows: list[Row]) -> NumberedRows:
 def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None:
     """One stage a line, with no header."""
     filled = [[cell for cell in row if cell] for row in rows if any(row)]
-    cells = [row[0] for row in filled if not row[0].startswith("#")]
+    cells = [row[0] for row in filled if not _is_comment(row)]
     if len(cells) < _FEWEST_BARE_STAGES or any(len(row) > 1 for row in filled):
         return None
-    if sum(bool(stage_of(cell)) or stage_code(cell) is not None for cell in cells) < 0.9 * len(
-        cells
-    ):
+    if sum(map(_is_stage, cells)) < 0.9 * len(cells):
         return None
-    if stage_of(cells[0]) is None and stage_code(cells[0]) is None and len(cells[0]) > 1:
+    if not _is_stage(cells[0]) and len(cells[0]) > 1:
         cells = cells[1:]  # a title
     codes = [code for cell in cells if (code := stage_code(cell)) is not None]
     if len(codes) == len(cells) and document.options.stage_codes is None:
@@ -77,19 +84,45 @@ def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None
     return Annotations(items, warnings=warnings)
 
 
+def _is_comment(row: Row) -> bool:
+    return bool(_COMMENT.match(row[0])) or set("".join(row)) == {"#"}
+
+
+def _is_stage(cell: str) -> bool:
+    return stage_of(cell) is not None or stage_code(cell) is not None
+
+
+def _as_minutes(match: re.Match[str]) -> str:
+    return f"0:{match[1]:0>2}:"
+
+
 class _Table:
     def __init__(self, document: Document, header: Header, rows: NumberedRows) -> None:
         self.document, self.header, self.rows = document, header, rows
         self.has = header.columns.keys()
         self.warnings: list[str] = []
+        # Nobody needs thousands of minutes or hours, so there a mark is always a decimal one.
+        counts = [c for c in ("epoch", "onset", "end", "duration") if header.scales.get(c, 1) <= 1]
+        self.ungrouped = ungrouped(document.file, [self.column(name) for name in counts])
 
     def column(self, name: str) -> list[str]:
         return [self.header.cell(row, name) for _, row in self.rows]
 
+    def is_hypnogram(self) -> bool:
+        """A report also has a "Stage" column, with each stage once beside its total."""
+        cells = [cell for cell in self.column("stage") if cell]
+        totals = len(self.header.names) > 1 and len(set(cells)) == len(cells)
+        return not totals and sum(map(_is_stage, cells)) > len(cells) / 2
+
     def lists_epochs(self) -> bool:
-        """Event lists may also give each event's epoch and stage, but then they give its length."""
+        """Event lists may also give each event's epoch and stage, but their lengths vary."""
         if "label" in self.has and "onset" in self.has and self.has & {"duration", "end"}:
-            return False
+            return (
+                "stage" in self.has
+                and all(self.column("stage"))
+                and all(length_s == EPOCH_S for _, length_s in self._epoch_spans())
+                and not any(stage_of(label) for _, row in self.rows for label in self._marks(row))
+            )
         return "stage" in self.has or "onset" not in self.has
 
     def read_epochs(self) -> Annotations:
@@ -107,12 +140,24 @@ class _Table:
             rows += [
                 (onset, Annotation(0.0, length_s, label, timed=False)) for label in self._marks(row)
             ]
-        # An events column that holds only stages says nothing about breathing.
-        marks_events = "label" in self.has and not any(map(stage_of, self.column("label")))
-        return replace(self._placed(rows), covers_breathing=marks_events)
+        return replace(self._placed(rows), covers_breathing=self._marks_breathing())
+
+    def _marks_breathing(self) -> bool:
+        """Whether an epoch without an apnea or hypopnea was scored as having none."""
+        if not self.rows or not self.header.has_events_column:
+            return False
+        marks = {label for _, row in self.rows for label in self._marks(row)}
+        # Stages say nothing about breathing, and what a number stands for is unknown.
+        if any(stage_code(mark) is not None for mark in marks):
+            return False
+        if "stage" in self.has:
+            return not any(stage_of(mark) in SCORED_STAGES for mark in marks)
+        return not marks or any(kind_of(mark) not in (None, *NOTE_KINDS) for mark in marks)
 
     def read_events(self) -> Annotations:
-        labels = self.column("label")
+        self._refuse_split_numbers()
+        pairs = zip(self.column("label"), self.column("stage"), strict=True)
+        labels = [label or stage for label, stage in pairs]
         # Digits among the labels can only be stages.
         coded = [label for label in labels if stage_code(label) is not None]
         named = [label for label in labels if stage_of(label)] if coded else []
@@ -127,11 +172,22 @@ class _Table:
             rows.append((onset, Annotation(0.0, length_s, label, meanings.get(label), timed)))
         return self._placed(rows)
 
+    def _refuse_split_numbers(self) -> None:
+        """Unquoted decimal commas push a row's cells under the wrong headings."""
+        width = len(self.header.names)
+        for number, row in self.rows:
+            moved = [self.header.cell(row, "label"), *row[width : width + 1]]
+            if any(row[width:]) and any(cell.isdigit() for cell in moved):
+                raise self.document.file.error(
+                    f"has more cells in row {number} than in its header: "
+                    "save it with decimal points, or with semicolons between cells"
+                )
+
     def _marks(self, row: Row) -> list[str]:
         cell = self.header.cell(row, "label")
         if self.header.columns.get("label") == len(self.header.names) - 1:
             cell = ";".join(row[len(self.header.names) - 1 :])  # an unquoted list spills over
-        labels = [label.strip() for label in re.split(r"[;,|+]", cell)]
+        labels = [label.strip() for label in re.split(r"[;,|+\n]", cell)]
         if len(labels) == 1 and kind_of(cell) is None and all(map(kind_of, cell.split())):
             labels = cell.split()
         return [label for label in labels if not _NO_EVENT.fullmatch(" ".join(words(label)))]
@@ -144,10 +200,11 @@ class _Table:
                 for onset, (number, row) in zip(onsets, self.rows, strict=True)
             ]
         if "epoch" not in self.has:
-            return [(epoch * EPOCH_S, EPOCH_S) for epoch in range(len(self.rows))]
+            lengths_s = [self._length_s(number, row, 0.0) or EPOCH_S for number, row in self.rows]
+            return list(zip(accumulate(lengths_s, initial=0.0), lengths_s, strict=False))
         epochs = []
         for (number, _), cell in zip(self.rows, self.column("epoch"), strict=True):
-            epoch = stage_code(cell)
+            epoch = stage_code(self.ungrouped.get(cell, cell))
             if epoch is None or epoch < 0:
                 raise self._bad_cell(number, cell, "an epoch number")
             epochs.append(epoch)
@@ -156,22 +213,29 @@ class _Table:
 
     def _time(self, number: int, row: Row, column: str) -> float | Moment:
         cell = self.header.cell(row, column)
-        seconds = parse_number(cell)
+        seconds = self._seconds(cell, column)
         if seconds is not None:
-            return seconds * self.header.scales[column]
+            return seconds
         moment = parse_moment(f"{self.header.cell(row, 'date')} {cell}") or parse_moment(cell)
         if moment is None:
             raise self._bad_cell(number, cell, "a time")
-        return moment
+        return moment.second_of_day if self.header.counts_elapsed_time else moment
+
+    def _seconds(self, cell: str, column: str) -> float | None:
+        scale = self.header.scales[column]
+        if unit := re.search(r"(?i) ?(s|sec)$", cell):
+            cell, scale = cell[: unit.start()], 1.0
+        number = parse_number(self.ungrouped.get(cell, cell) if scale <= 1 else cell)
+        return None if number is None else number * scale
 
     def _length_s(self, number: int, row: Row, onset: float | Moment) -> float | None:
         cell = self.header.cell(row, "duration")
         if cell.lower() not in ("", "-", ".", "n/a", "na", "nan"):
-            seconds = parse_number(re.sub(r"(?i) ?(s|sec)$", "", cell))
+            seconds = self._seconds(cell, "duration")
             if seconds is not None:
-                return seconds * self.header.scales["duration"]
+                return seconds
             # Two fields are minutes and seconds here, not hours and minutes.
-            moment = parse_moment(f"0:{cell:0>5}" if cell.count(":") == 1 else cell)
+            moment = parse_moment(re.sub(r"^(\d\d?):(?=[^:]*$)", _as_minutes, cell))
             if moment is None:
                 raise self._bad_cell(number, cell, "a duration")
             return moment.second_of_day
@@ -205,6 +269,5 @@ class _Table:
             )
 
     def _bad_cell(self, number: int, cell: str, wanted: str) -> InputError:
-        return self.document.file.error(
-            f'has "{cell[:40]}" in row {number}, where {wanted} belongs'
-        )
+        found = f'"{printable(cell)[:40]}"' if cell else "nothing"
+        return self.document.file.error(f"has {found} in row {number}, where {wanted} belongs")

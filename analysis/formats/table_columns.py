@@ -1,17 +1,20 @@
 """Finding a table's header, and what its columns hold, in the common languages."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.formats.document import Row
+from analysis.formats.labels import kind_of, stage_of
 from analysis.formats.text import words
 
 _HEADER_WITHIN_ROWS = 200
+_SAMPLED_ROWS = 2000
 _START = r"start|onset|begin|beginn|anfang|debut|inicio|comienzo|inizio|von|from"
 _END = r"end|stop|offset|ende|fin|fine|final|einde?|bis|to"
 _TIME = r"time|zeit|uhrzeit|heure|temps|hora|tiempo|ora|orario|tempo|tijd|tijdstip"
 _EVENT = r"events?|ereignis(se)?|evenements?|event[oi]s?|gebeurtenis(sen)?"
 _STAGE = r"stages?|stadium|stade|fase|etapa|estadio|stadio"
+_REMARKS = r"annotations?|description|beschreibung|omschrijving|descripcion|descrizione"
 # Within a column's names, the earlier pattern wins.
 _NAMES = {
     "epoch": (r"(epoch|epoche|epoque|epoca|epoc)s?( (number|no|nr|num|index))?",),
@@ -28,7 +31,7 @@ _NAMES = {
     "date": (r"(start )?(date|datum|fecha|data)",),
     "label": (
         rf"((respiratory|resp|scored) )?({_EVENT}) ?(type|typ|name|label)?|trial type",
-        r"label|annotations?|description|beschreibung|omschrijving|descripcion|descrizione",
+        rf"label|{_REMARKS}",
         r"type|typ|tipo|kind|class|name|text",
     ),
     "timed": (r"timed",),
@@ -54,6 +57,18 @@ class Header:
         position = self.columns.get(column, len(row))
         return row[position] if position < len(row) else ""
 
+    @property
+    def has_events_column(self) -> bool:
+        """Whether its labels are headed as events, and not as remarks or types of something."""
+        return bool(re.fullmatch(_NAMES["label"][0], self._name("label")))
+
+    @property
+    def counts_elapsed_time(self) -> bool:
+        return self._name("onset").startswith("elapsed")
+
+    def _name(self, column: str) -> str:
+        return _name_and_scale(self.cell(self.names, column))[0]
+
 
 def find_header(rows: list[Row]) -> Header | None:
     """The first row that names what was scored, and when."""
@@ -62,10 +77,44 @@ def find_header(rows: list[Row]) -> Header | None:
     for header in headers:
         found = header.columns.keys()
         if found & {"stage", "label"} and found & {"onset", "epoch"}:
-            return header
+            return _with_units_row(_with_best_labels(header, rows), rows)
         if stages_alone is None and "stage" in found:
             stages_alone = header
     return stages_alone
+
+
+def _with_best_labels(header: Header, rows: list[Row]) -> Header:
+    """Beside "Name", a "Type" may hold the label or only its family, such as "Respiratory"."""
+    if "label" not in header.columns:
+        return header
+    body = rows[header.row_index + 1 :][:_SAMPLED_ROWS]
+    candidates = [
+        position
+        for position, cell in enumerate(header.names[:200])
+        if any(re.fullmatch(name, _name_and_scale(cell[:80])[0]) for name in _NAMES["label"])
+    ]
+
+    def understood(position: int) -> int:
+        cells = (row[position] for row in body if position < len(row))
+        return sum(bool(kind_of(cell) or stage_of(cell)) for cell in cells)
+
+    # Remarks may well mention apneas, so they never displace a column of events.
+    if header.has_events_column:
+        candidates = [p for p in candidates if not re.fullmatch(_REMARKS, _plain(header.names[p]))]
+    best = max([header.columns["label"], *candidates], key=understood)
+    return replace(header, columns=header.columns | {"label": best})
+
+
+def _with_units_row(header: Header, rows: list[Row]) -> Header:
+    """Take the units from a second header row, such as "[min], [s], -"."""
+    below = rows[header.row_index + 1 :][:1]
+    if not below or not all(_plain(cell) in ("", *_UNITS) for cell in below[0]):
+        return header
+    scales = {
+        column: _UNITS.get(_plain(header.cell(below[0], column)), scale)
+        for column, scale in header.scales.items()
+    }
+    return replace(header, row_index=header.row_index + 1, scales=scales)
 
 
 def _as_header(index: int, row: Row) -> Header:
@@ -83,8 +132,12 @@ def _as_header(index: int, row: Row) -> Header:
     return Header(index, columns, scales, row)
 
 
+def _plain(cell: str) -> str:
+    return " ".join(words(re.sub(r"(?i)hh?:mm(:ss)?([.,:]\w+)?", "", cell)))
+
+
 def _name_and_scale(cell: str) -> tuple[str, float]:
-    parts = words(re.sub(r"(?i)hh?:mm(:ss)?([.,:]\w+)?", "", cell))
+    parts = _plain(cell).split()
     if len(parts) > 1 and parts[-1] in _UNITS:
         return " ".join(parts[:-1]).removesuffix(" in"), _UNITS[parts[-1]]
     return " ".join(parts), 1.0

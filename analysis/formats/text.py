@@ -20,14 +20,15 @@ _GROUPED_NUMBER = re.compile(
     r"[+-]?\d{1,3}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:[.,]\d+)?", re.ASCII
 )
 _DOS_END_OF_FILE = "\x1a"
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 
 
 def decode(raw: bytes) -> str:
-    """UTF-8 if it is valid, else Windows-1252; for short fields with no byte-order mark."""
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+    """UTF-8 where it is valid, else Windows-1252: edited files often mix the two."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    return text if text.isascii() else text.translate(_STRAY_BYTES)
 
 
 def decode_document(raw: bytes) -> str:

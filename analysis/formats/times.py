@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from analysis.formats.annotations import Annotation, Annotations
 from analysis.formats.limits import MAX_DURATION_S
@@ -19,6 +20,7 @@ _MOMENT = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?(?:z|[+-]\d\d:?\d\d)?",
     re.ASCII,
 )
+_SHORTEST_DAYTIME_S = 8 * 3600.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -90,11 +92,22 @@ def on_the_clock(
     if dates is None:
         return Annotations([replace(a, onset_s=m.second_of_day) for m, a in rows], times="clock")
     first = min(dates)
+    if first == max(dates):
+        dates = _past_midnight(first, [moment.second_of_day for moment in moments])
     items = [
         replace(annotation, onset_s=(date - first).days * DAY_S + moment.second_of_day)
         for (moment, annotation), date in zip(rows, dates, strict=True)
     ]
     return Annotations(items, zero=Start(dt.time(), first), times="dated")
+
+
+def _past_midnight(date: dt.date, clock_s: list[float]) -> list[dt.date]:
+    """Some tables repeat the evening's date on every row, the morning's included."""
+    steps = ((later - earlier, later) for earlier, later in pairwise(sorted(clock_s)))
+    silence_s, evening_s = max(steps, default=(0.0, 0.0))
+    if silence_s < _SHORTEST_DAYTIME_S or clock_s[0] < evening_s:
+        return [date] * len(clock_s)
+    return [date + dt.timedelta(days=seconds < evening_s) for seconds in clock_s]
 
 
 def _settle_dates(

@@ -56,7 +56,7 @@ class Channel:
     @property
     def derivation(self) -> str:
         """A name that is the same in every lab, such as "C4-M1", or the label if there is none."""
-        if not self.site:
+        if not self.site or self.role not in (Role.EEG, Role.EOG, Role.EMG):
             return self.label
         return f"{self.site}-{self.reference}" if self.reference else self.site
 

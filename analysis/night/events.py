@@ -34,6 +34,8 @@ APNEA_KINDS = (
     EventKind.APNEA,
 )
 BREATHING_KINDS = (*APNEA_KINDS, EventKind.HYPOPNEA)
+# What a recorder or a technician notes during the night, without anybody scoring it.
+NOTE_KINDS = (EventKind.POSITION, EventKind.LIGHTS, EventKind.OTHER)
 
 
 @dataclass(frozen=True)

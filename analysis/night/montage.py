@@ -10,7 +10,7 @@ MASTOIDS = ("M1", "M2")
 # Most central first, each with the mastoid opposite it.
 _SCALP_SITES = {"C4": "M1", "C3": "M2", "F4": "M1", "F3": "M2", "O2": "M1", "O1": "M2"}
 _EYE_SITES = {"E1": "M2", "E2": "M1"}
-_BY_CENTRALITY = ("C4", "C3", "Cz", "C", "Fz", "F4", "F3", "Pz", "P4", "P3", "Fpz", "", "O2", "O1")
+_BY_CENTRALITY = ("C4", "C3", "Cz", "C", "Fz", "F4", "F3", "Fpz", "Pz", "P4", "P3", "", "O2", "O1")
 _MAX_EEG_CHANNELS = 6
 CHIN = "chin"
 

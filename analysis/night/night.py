@@ -15,7 +15,7 @@ class Night:
     name: str
     patient: Patient
     recording: Recording | None = None
-    # The first one that people made is the reference.
+    # The first one that people made is the reference, unless it holds only notes.
     scorings: tuple[Scoring, ...] = ()
     start: Start | None = None
     # What was repaired or assumed while reading its files.
@@ -24,7 +24,8 @@ class Night:
     @property
     def reference(self) -> Scoring | None:
         """What people scored: indices, MCCs and studies follow it."""
-        return next((s for s in self.scorings if s.origin is not Origin.DETECTOR), None)
+        by_people = (s for s in self.scorings if s.origin is not Origin.DETECTOR)
+        return min(by_people, key=lambda scoring: scoring.notes_only, default=None)
 
     @property
     def staging(self) -> Scoring | None:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.night.epochs import SCORED_STAGES, Mask, Stage
-from analysis.night.events import Event, breathing_events
+from analysis.night.events import NOTE_KINDS, Event, breathing_events
 
 
 class Origin(StrEnum):
@@ -46,6 +46,12 @@ class Scoring:
     def breathing(self) -> tuple[Event, ...]:
         """Its apneas and hypopneas."""
         return tuple(breathing_events(self.events))
+
+    @cached_property
+    def notes_only(self) -> bool:
+        """Whether it holds nothing that was scored: at most lights, positions and remarks."""
+        scored = self.has_stages or self.covers_breathing
+        return not scored and all(event.kind in NOTE_KINDS for event in self.events)
 
     @property
     def marks_only(self) -> bool:

@@ -1,0 +1,97 @@
+"""A night's scorings. Files that complete each other make one; those that compete make several."""
+
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+from analysis.formats.contents import Contents
+from analysis.formats.placement import place
+from analysis.night import EventKind, Recording, Scoring, Stage, Start
+
+_COUNTED_KINDS = {EventKind.AROUSAL, EventKind.DESATURATION, EventKind.LIMB_MOVEMENT}
+_SEAM_S = 1.0
+
+
+@dataclass(frozen=True)
+class _Reading:
+    scoring: Scoring
+    # The part of a split recording that the file is, or is named after.
+    part: Recording | None
+    inside_recording: bool
+
+
+def merge_scorings(
+    contents: list[Contents], start: Start | None, recording: Recording | None, warnings: list[str]
+) -> list[Scoring]:
+    """The reference comes first."""
+    parts = [content for content in contents if content.recording]
+    readings = []
+    for content in contents:
+        annotations = content.annotations
+        if annotations is None:
+            continue
+        part = content.recording or _part_named_by(content, parts)
+        if part and len(parts) > 1 and annotations.times == "elapsed" and not annotations.zero:
+            annotations = replace(annotations, zero=part.start)
+        scoring, causes = place(content.file, annotations, start, recording)
+        warnings += causes
+        readings.append(_Reading(scoring, part, inside_recording=content in parts[:1]))
+    # A separate file is a later reading than the annotations inside the recording.
+    readings.sort(key=lambda reading: (reading.scoring.notes_only, reading.inside_recording))
+    groups: list[list[_Reading]] = []
+    for reading in readings:
+        group = next((g for g in groups if not any(_compete(reading, r) for r in g)), None)
+        if group is None:
+            groups.append([reading])
+        else:
+            group.append(reading)
+    scorings = [_merged([reading.scoring for reading in group]) for group in groups]
+    if len(scorings) > 1:
+        warnings.append(
+            f"These files hold {len(scorings)} scorings: {scorings[0].name} is the reference."
+        )
+    return scorings
+
+
+def _part_named_by(content: Contents, parts: list[Contents]) -> Recording | None:
+    named = [part for part in parts if content.file.is_named_after(part.file.stem)]
+    return max(named, key=lambda part: len(part.file.stem)).recording if named else None
+
+
+def _compete(one: _Reading, other: _Reading) -> bool:
+    first, second = one.scoring, other.scoring
+    if _follow_each_other(one.part, other.part) and _share_no_time(first, second):
+        return False
+    kinds = [{event.kind for event in scoring.events} for scoring in (first, second)]
+    return (
+        (first.has_stages and second.has_stages)
+        or bool(first.breathing and second.breathing)
+        or bool(kinds[0] & kinds[1] & _COUNTED_KINDS)
+    )
+
+
+def _follow_each_other(one: Recording | None, other: Recording | None) -> bool:
+    if not (one and one.start and other and other.start):
+        return False
+    offset_s = one.start.seconds_until(other.start)
+    return not _SEAM_S - other.duration_s < offset_s < one.duration_s - _SEAM_S
+
+
+def _share_no_time(one: Scoring, other: Scoring) -> bool:
+    """But for the epoch in which one part ends and the next begins."""
+    pairs = zip(one.stages, other.stages, strict=False)
+    if sum(Stage.UNSCORED not in pair for pair in pairs) > 1:
+        return False
+    ours, theirs = one.breathing, other.breathing
+    if not ours or not theirs:
+        return True
+    return ours[-1].onset_s < theirs[0].onset_s or theirs[-1].onset_s < ours[0].onset_s
+
+
+def _merged(scorings: list[Scoring]) -> Scoring:
+    epochs = zip_longest(*(scoring.stages for scoring in scorings), fillvalue=Stage.UNSCORED)
+    return Scoring(
+        name=" + ".join(scoring.name for scoring in scorings),
+        stages=tuple(min(stages, key=lambda stage: stage is Stage.UNSCORED) for stages in epochs),
+        events=tuple(event for scoring in scorings for event in scoring.events),
+        covers_breathing=any(scoring.covers_breathing for scoring in scorings),
+    )

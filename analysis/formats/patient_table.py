@@ -1,0 +1,54 @@
+"""patients.csv, which says whose each night of a folder is."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from analysis.formats.document import Document
+from analysis.formats.source import ReadOptions, SourceFile, name_key
+from analysis.formats.text import listing, printable
+from analysis.formats.times import Anchor
+
+PATIENT_TABLE = "patients.csv"
+
+
+def assign_patients(
+    tables: Sequence[SourceFile], recordings: Sequence[SourceFile], warnings: list[str]
+) -> dict[SourceFile, str]:
+    """Each table speaks for its own folder and those below, and the nearest one wins."""
+    codes = {}
+    for table in sorted(tables, key=lambda file: file.name.count("/")):
+        listed, used = _read_rows(table), set()
+        folder = PurePosixPath(table.name).parent
+        for recording in recordings:
+            path = PurePosixPath(recording.name)
+            if not path.is_relative_to(folder):
+                continue
+            spellings = (str(path.parent.relative_to(folder) / recording.stem), recording.stem)
+            if found := [key for key in map(name_key, spellings) if key in listed]:
+                codes[recording] = listed[found[0]]
+                used.update(found)
+        # A misspelt night would count as a patient of its own, and leak across folds.
+        if unused := [f'"{night[:40]}"' for night in listed if night not in used]:
+            warnings.append(table.warning(f"lists nights with no recording: {listing(unused)}"))
+        elif not listed:
+            warnings.append(table.warning("assigns no night to a patient"))
+    return codes
+
+
+def _read_rows(file: SourceFile) -> dict[str, str]:
+    sheets = Document(file, ReadOptions(), Anchor()).sheets
+    rows = [[printable(cell) for cell in row] for sheet in sheets[:1] for row in sheet]
+    lowered = [[cell.lower() for cell in row] for row in rows]
+    at = next((n for n, row in enumerate(lowered) if {"night", "patient"} <= set(row)), None)
+    if at is None:
+        raise file.error('needs a header with the columns "night" and "patient"')
+    codes: dict[str, str] = {}
+    for row in rows[at + 1 :]:
+        cells = dict(zip(lowered[at], row, strict=False))
+        night = name_key(cells.get("night", "")).replace("\\", "/")
+        night = re.sub(r"\.(edf|bdf|rec|hea)(\.gz)?$", "", night)
+        code = cells.get("patient")
+        if night and code and row != rows[at] and codes.setdefault(night, code) != code:
+            raise file.error(f'gives the night "{night[:40]}" to two patients')
+    return codes
