@@ -1,0 +1,69 @@
+import pytest
+
+from analysis.formats.labels import kind_of, stage_of
+from analysis.formats.roles import cap_positions, identify
+
+ROLES = {
+    "eeg": "C3A2|EEG Fpz-Cz|EEG (C4-A1)|EEG(sec)|C4:M1|O2|EEG O2-A1",
+    "eog": "Lefteye|EOG(R)|LOC-A2|E1-M2|EOG horizontal",
+    "emg": "EMG|Chin1-Chin2|EMG submental|Menton",
+    "leg": "EMG LAT|Right Leg|Tibial G",
+    "flow": "NAF2P-A1|Therm1|Cannula2|Resp (nasal)|Débit|TFlow|Nasendruck",
+    "effort": "VTH1|VAB2|THO-|ribcage|Resp (sum)|ADDOME",
+    "spo2": "SpO2|SaO2|SO2|Sp02|Saturation",
+    "pulse": "Pulse|H.R.|Heart Rate",
+    "other": "C3 Impédance|Light|Status|Pulse Waveform|Resp Rate|Flow Limitation|OX stat",
+}
+KINDS = {
+    "obstructive_apnea": "Obstructive Apnea|APNEA-O|Apnée obstructive|Obstruktive Apnoe|OA",
+    "central_apnea": "CentralApnea|Apnea centrale|centrale apneu|resp_centralapnea",
+    "mixed_apnea": "Mixed apnoea|Apnea mixta|Gemischte Apnoe",
+    "hypopnea": "Hypopnea with arousal|Obstructive hypopnea|Hipopnea|Ipopnea|HYP-C",
+    "arousal": "Arousal (apnea)|Micro-éveil",
+    "desaturation": "SpO2 desaturation|Désaturation",
+    "lights": "Lights off|Licht aus",
+    "position": "Supine|Position left",
+    None: "no apnea|ook centrale hypopneus|possible apnea|Snoring",
+}
+STAGES = {
+    "W": "Wake|Sleep stage W|Wach|Éveil|SLEEP-S0",
+    "N1": "N1|Sleep stage 1|NREM1",
+    "N3": "Stage 4|S3|Sleep stage N3",
+    "R": "REM|Sleep stage R",
+    "unscored": "Sleep stage ?|Movement time",
+    None: "2|Hypopnea|Sleep",
+}
+
+
+def cases(table):
+    return [(label, meaning) for meaning, labels in table.items() for label in labels.split("|")]
+
+
+@pytest.mark.parametrize(("label", "role"), cases(ROLES))
+def test_vendors_labels_give_the_role(label, role):
+    assert identify(label).role == role
+
+
+@pytest.mark.parametrize(("label", "kind"), cases(KINDS))
+def test_scorers_labels_give_the_kind_and_remarks_give_none(label, kind):
+    assert kind_of(label) == kind
+
+
+@pytest.mark.parametrize(("label", "stage"), cases(STAGES))
+def test_stage_names_are_read_and_bare_digits_are_not(label, stage):
+    assert stage_of(label) == stage
+
+
+def test_the_unit_outweighs_the_label():
+    assert identify("C3", "kOhm").role == "other"
+    assert identify("Oximeter", "bpm").role == "pulse"
+
+
+def test_ear_lobes_count_as_mastoids():
+    found = identify("EEG C3-A2")
+    assert (found.site, found.reference) == ("C3", "M2")
+
+
+def test_a_full_ten_ten_montage_is_not_a_numbered_cap():
+    labels = ["A1", "A2", "E1", "E2", "C3", "C4", *(f"F{number}" for number in range(1, 11))]
+    assert cap_positions(labels) == set()
