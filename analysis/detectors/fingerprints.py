@@ -1,0 +1,48 @@
+"""Recognising a night that was renamed, anonymised, rescaled or cut, without keeping its data."""
+
+import hashlib
+
+import numpy as np
+
+from analysis.night import EPOCH_S, Channel, Night
+from analysis.night.cache import Arrays
+from analysis.night.montage import eeg_channels
+
+_SAMPLES_HASHED = 256
+_KEPT_PER_NIGHT = 24
+# With fewer turns a signal, or with fewer changes a hypnogram, could be anybody's.
+_FEWEST_TURNS = 20
+_FEWEST_STAGE_CHANGES = 8
+
+
+def fingerprints(night: Night) -> list[str]:
+    """A hash of the hypnogram, and one of the EEG's ups and downs at the start of each epoch."""
+    found = []
+    stages = night.staging.stages if night.staging else ()
+    if sum(a != b for a, b in zip(stages, stages[1:], strict=False)) >= _FEWEST_STAGE_CHANGES:
+        found.append(_digest(" ".join(stages).encode()))
+    if night.recording and (eeg := eeg_channels(night.recording)):
+        cached = night.recording.cache.get("fingerprints", eeg[0].key, lambda: _of_epochs(eeg[0]))
+        found += cached["digests"].tolist()
+    return found
+
+
+def kept_fingerprints(night: Night) -> tuple[str, ...]:
+    """A few, spread over the night, for a model's card."""
+    found = fingerprints(night)
+    return tuple(found[:: max(1, -(-len(found) // _KEPT_PER_NIGHT))])
+
+
+def _of_epochs(channel: Channel) -> Arrays:
+    digests = []
+    for start_s in np.arange(0, channel.sample_count / channel.rate_hz, EPOCH_S):
+        first = channel.index_at(start_s)
+        samples = channel.load(first, min(first + _SAMPLES_HASHED + 1, channel.sample_count))
+        rising = samples[1:] > samples[:-1]
+        if len(rising) == _SAMPLES_HASHED and np.count_nonzero(np.diff(rising)) >= _FEWEST_TURNS:
+            digests.append(_digest(np.packbits(rising).tobytes()))
+    return {"digests": np.array(digests, dtype="U16")}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=8).hexdigest()

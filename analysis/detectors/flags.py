@@ -1,0 +1,29 @@
+"""The scoring of a detector that answers once for each epoch."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.night import EventKind, Origin, Samples, Scoring, UnavailableError
+from analysis.night.events import epoch_mark
+
+FLAG_ABOVE = 0.5
+FLAG_LABEL = "Flagged epoch"
+
+
+def flagged_epochs(name: str, probabilities: Samples, notes: Sequence[str] = ()) -> Scoring:
+    """NaN is no answer. A flag does not tell apneas from hypopneas."""
+    unanswered = np.isnan(probabilities)
+    if unanswered.all():
+        raise UnavailableError("no epoch has a usable signal")
+    flagged = np.flatnonzero(probabilities > FLAG_ABOVE).tolist()
+    return Scoring(
+        name=name,
+        origin=Origin.DETECTOR,
+        events=tuple(epoch_mark(epoch, EventKind.APNEA, FLAG_LABEL) for epoch in flagged),
+        covers_breathing=True,
+        probabilities=tuple(None if math.isnan(p) else p for p in probabilities.tolist()),
+        unassessed=frozenset(np.flatnonzero(unanswered).tolist()),
+        notes=tuple(notes),
+    )

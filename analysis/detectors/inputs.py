@@ -1,0 +1,64 @@
+"""Finding the channels and stages that a detector needs, or saying what is missing."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+import numpy as np
+
+from analysis.night import SCORED_STAGES, Channel, Night, Samples, UnavailableError
+from analysis.night.montage import eeg_channels, muscle_channels
+
+
+class Source(StrEnum):
+    EEG = "eeg"
+    MUSCLE = "muscle"
+
+    @property
+    def caption(self) -> str:
+        return "EEG" if self is Source.EEG else "EOG or EMG"
+
+
+def available_channels(night: Night, source: Source, lowest_rate_hz: float) -> list[Channel]:
+    """The best first."""
+    find = eeg_channels if source is Source.EEG else muscle_channels
+    channels = find(night.signals)
+    if not channels:
+        raise UnavailableError(f"no {source.caption} channel")
+    if fast_enough := [channel for channel in channels if channel.rate_hz >= lowest_rate_hz]:
+        return fast_enough
+    raise UnavailableError(
+        f"{channels[0].label} is sampled at {channels[0].rate_hz:g} Hz, "
+        f"and at least {lowest_rate_hz:g} Hz is needed"
+    )
+
+
+def chosen_channels(available: Sequence[Channel], derivations: Sequence[str]) -> list[Channel]:
+    """Several derivations must all be there. In place of one or none, the best channel will do."""
+    by_name = {channel.derivation: channel for channel in reversed(available)}
+    missing = [name for name in derivations if name not in by_name]
+    if derivations and not missing:
+        return [by_name[name] for name in derivations]
+    if len(derivations) > 1:
+        raise UnavailableError(f"its model needs {', '.join(missing)}, which this night lacks")
+    return [available[0]]
+
+
+def channel_note(channels: Sequence[Channel], trained_on: Sequence[str]) -> str:
+    used = [channel.derivation for channel in channels]
+    if set(used) <= set(trained_on):
+        return f"Ran on {', '.join(used)}."
+    return (
+        f"Ran on {', '.join(used)}, which its model was not trained on "
+        f"(it learned from {', '.join(trained_on)})."
+    )
+
+
+def one_hot_stages(night: Night) -> Samples:
+    """Epochs by W, N1, N2, N3 and R; NaN where an epoch is unscored."""
+    staging = night.staging
+    if staging is None:
+        raise UnavailableError("no sleep stages")
+    columns = [staging.in_stages((stage,), night.epoch_count) for stage in SCORED_STAGES]
+    stages = np.column_stack(columns).astype(np.float64)
+    stages[~stages.any(axis=1)] = np.nan
+    return stages

@@ -1,0 +1,54 @@
+"""A fitted detector and its card."""
+
+from dataclasses import dataclass, field
+
+from analysis.detectors.fingerprints import fingerprints
+from analysis.detectors.protocol import Parameters
+from analysis.night import Night
+
+
+@dataclass(frozen=True)
+class TrainingNight:
+    name: str
+    patient: str
+    # False if the night had no code and its patient is named after its file.
+    patient_known: bool
+    epochs: int
+    positive_epochs: int
+    fingerprints: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Card:
+    """What a model was trained on, and how it did on patients that were left out."""
+
+    detector: str
+    cohort: str
+    nights: tuple[TrainingNight, ...]
+    software_version: str
+    seed: int
+    # The mean over patients and its 95% interval; None if there were too few to leave one out.
+    mcc: float | None = None
+    mcc_ci: tuple[float, float] | None = None
+    per_patient: dict[str, float] = field(default_factory=dict)
+    limits: tuple[str, ...] = ()
+    credit: str = ""
+    synthetic: bool = False
+
+    @property
+    def patients(self) -> list[str]:
+        return list(dict.fromkeys(night.patient for night in self.nights))
+
+    def trained_on(self, night: Night) -> bool:
+        """Whether the model has seen this night, or another with its patient's code."""
+        codes = {seen.patient.casefold() for seen in self.nights if seen.patient_known}
+        if night.patient.code.casefold() in codes:
+            return True
+        kept = {digest for seen in self.nights for digest in seen.fingerprints}
+        return not kept.isdisjoint(fingerprints(night))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    card: Card
+    parameters: Parameters

@@ -1,0 +1,98 @@
+"""Models on disk: safetensors, with the card as JSON in the header. Loading one runs no code."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+import safetensors
+import safetensors.numpy
+from pydantic import TypeAdapter, ValidationError
+
+from analysis.detectors.model import Card, Model
+from analysis.detectors.protocol import Parameters, Trainable
+from analysis.detectors.registry import detector_named
+from analysis.night import InputError
+from analysis.night.cache import Arrays
+
+FORMAT_VERSION = 1
+SHIPPED_FOLDER = Path(__file__).parent / "shipped"
+SUFFIX = ".safetensors"
+_HEADER_KEY = "apneascope"
+CARD_JSON = TypeAdapter(Card)
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Replaces `path` only once the whole file is written."""
+    header = {
+        "format": FORMAT_VERSION,
+        "card": asdict(model.card),
+        "settings": dict(model.parameters.settings),
+        "sha256": _checksum(model.parameters.arrays),
+    }
+    content = safetensors.numpy.save(model.parameters.arrays, {_HEADER_KEY: json.dumps(header)})
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def load_model(path: Path) -> Model:
+    if not path.is_file():
+        raise InputError(f"{path.name} {'is a folder' if path.is_dir() else 'does not exist'}.")
+    try:
+        with safetensors.safe_open(path, framework="numpy") as stored:
+            header = json.loads((stored.metadata() or {})[_HEADER_KEY])
+            arrays = {name: stored.get_tensor(name) for name in stored.keys()}  # noqa: SIM118
+        newer = header["format"] > FORMAT_VERSION
+    except (safetensors.SafetensorError, KeyError, ValueError, TypeError, AttributeError):
+        raise InputError(
+            f"{path.name} is not an apneascope model, or is cut short: "
+            "use a file that `apneascope train` wrote."
+        ) from None
+    if newer:
+        raise InputError(f"{path.name} was written by a newer apneascope: upgrade to use it.")
+    try:
+        if header["sha256"] != _checksum(arrays):
+            raise ValueError("its checksum does not match")
+        model = Model(
+            CARD_JSON.validate_python(header["card"]), Parameters(arrays, header["settings"])
+        )
+        detector = detector_named(model.card.detector)
+        if not isinstance(detector, Trainable):
+            raise ValueError(f"{detector.name} takes no model")
+        detector.check(model.parameters)
+    except InputError:
+        raise InputError(f"{path.name} is for a detector that this version lacks.") from None
+    except (ValidationError, KeyError, TypeError):
+        raise InputError(f"{path.name} is damaged: its card is incomplete.") from None
+    except ValueError as cause:
+        raise InputError(f"{path.name} is damaged: {cause}.") from None
+    return model
+
+
+def load_models(paths: Iterable[Path]) -> dict[str, Model]:
+    """By their detector's name."""
+    models: dict[str, Model] = {}
+    for path in paths:
+        model = load_model(path)
+        if models.setdefault(model.card.detector, model) is not model:
+            raise InputError(f"{path.name} is a second model for {model.card.detector}: give one.")
+    return models
+
+
+@cache
+def shipped_models() -> dict[str, Model]:
+    return load_models(sorted(SHIPPED_FOLDER.glob(f"*{SUFFIX}")))
+
+
+def _checksum(arrays: Arrays) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(arrays):
+        digest.update(name.encode() + arrays[name].tobytes())
+    return digest.hexdigest()

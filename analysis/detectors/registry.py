@@ -1,0 +1,35 @@
+"""Every detector, by name."""
+
+from collections.abc import Iterable
+
+from analysis.detectors.inputs import Source
+from analysis.detectors.protocol import Detector
+from analysis.detectors.stage_rule import StageRule
+from analysis.detectors.subband_forest import SubbandForest
+from analysis.night import InputError
+
+_DETECTORS: dict[str, Detector] = {}
+
+
+def register(detector: Detector) -> None:
+    _DETECTORS[detector.name] = detector
+
+
+def detector_named(name: str) -> Detector:
+    if name not in _DETECTORS:
+        raise InputError(
+            f"There is no detector called {name}: choose from {', '.join(_DETECTORS)}."
+        )
+    return _DETECTORS[name]
+
+
+def detectors_named(names: Iterable[str] = ()) -> list[Detector]:
+    """All of them if no name is given."""
+    return [detector_named(name) for name in dict.fromkeys(names) or _DETECTORS]
+
+
+register(SubbandForest("eeg-forest", Source.EEG, uses_stage=False))
+register(SubbandForest("emg-forest", Source.MUSCLE, uses_stage=False))
+register(StageRule())
+register(SubbandForest("eeg-stage-forest", Source.EEG, uses_stage=True))
+register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stage=True))

@@ -1,0 +1,1 @@
+"""Figures that work on any scoring: labels, indices, agreement, event-triggered averages."""

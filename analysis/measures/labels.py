@@ -1,0 +1,59 @@
+"""From events to one yes or no for each epoch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.night import EPOCH_S, SCORED_STAGES, Event, Mask, Night, Samples, Scoring
+from analysis.night.epochs import epochs_touched
+from analysis.night.events import breathing_events
+
+MIN_EVENT_COVER_S = 10.0
+_ROUNDING_S = 1e-6
+
+# 1 for a positive epoch, 0 for a negative one and EXCLUDED for one that does not count.
+Labels = NDArray[np.int8]
+EXCLUDED = -1
+
+
+def covered_seconds(events: Sequence[Event], epoch_count: int) -> Samples:
+    """How much of each epoch lies in some event."""
+    covered = np.zeros(epoch_count)
+    reached_s = 0.0
+    for event in sorted(events, key=lambda event: event.onset_s):
+        onset_s = max(event.onset_s, reached_s)
+        if event.end_s <= onset_s:
+            continue
+        reached_s = event.end_s
+        for epoch in range(epoch_count)[epochs_touched(onset_s, reached_s)]:
+            covered[epoch] += min(reached_s, (epoch + 1) * EPOCH_S) - max(onset_s, epoch * EPOCH_S)
+    return covered
+
+
+def label_epochs(events: Sequence[Event], epoch_count: int) -> Mask:
+    """Flag epochs in which apneas and hypopneas add up to 10 s; overlaps count once.
+
+    A per-epoch mark spans its epoch, so it gives the label directly.
+    """
+    covered = covered_seconds(breathing_events(events), epoch_count)
+    return covered >= MIN_EVENT_COVER_S - _ROUNDING_S
+
+
+def staging_for(night: Night, scoring: Scoring) -> Scoring | None:
+    """A scoring's own stages come first, then the night's."""
+    return scoring if scoring.has_stages else night.staging
+
+
+def counted_epochs(night: Night, scoring: Scoring) -> Mask:
+    """Where a scoring's word on breathing counts: in wake too, but not in unscored epochs."""
+    counted = scoring.assessed(night.epoch_count)
+    if staging := staging_for(night, scoring):
+        counted &= staging.in_stages(SCORED_STAGES, night.epoch_count)
+    return counted
+
+
+def epoch_labels(night: Night, scoring: Scoring) -> Labels:
+    labels = label_epochs(scoring.events, night.epoch_count).astype(np.int8)
+    labels[~counted_epochs(night, scoring)] = EXCLUDED
+    return labels

@@ -1,0 +1,31 @@
+"""Sleep time and its division into stages."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from analysis.night import EPOCH_S, SLEEP_STAGES, Scoring, Stage
+
+
+@dataclass(frozen=True)
+class StageTimes:
+    epochs: Mapping[Stage, int]
+
+    def minutes(self, *stages: Stage) -> float:
+        return sum(self.epochs[stage] for stage in stages) * EPOCH_S / 60
+
+    @property
+    def sleep_min(self) -> float:
+        return self.minutes(*SLEEP_STAGES)
+
+    def share_of_sleep(self, stage: Stage) -> float | None:
+        if stage not in SLEEP_STAGES or not self.sleep_min:
+            return None
+        return self.minutes(stage) / self.sleep_min
+
+
+def stage_times(scoring: Scoring, epoch_count: int) -> StageTimes:
+    """Epochs that the scoring does not reach are unscored."""
+    counts = Counter(scoring.stages[:epoch_count])
+    counts[Stage.UNSCORED] += epoch_count - counts.total()
+    return StageTimes({stage: counts[stage] for stage in Stage})

@@ -1,0 +1,59 @@
+"""Running detectors on a night: the slow half of its analysis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from analysis.detectors.model import Card, Model
+from analysis.detectors.model_files import shipped_models
+from analysis.detectors.protocol import Detector, Parameters, Trainable
+from analysis.detectors.registry import detectors_named
+from analysis.night import Night, Scoring, UnavailableError
+from analysis.progress import Progress, unwatched
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A detector's scoring, which bears its name, and the card of the model behind it."""
+
+    scoring: Scoring
+    card: Card | None = None
+    trained_on: bool = False
+
+
+@dataclass(frozen=True)
+class Predictions:
+    made: tuple[Prediction, ...] = ()
+    # Why each other detector did not run.
+    skipped: Mapping[str, str] = field(default_factory=dict)
+
+
+def predict(
+    night: Night,
+    names: Sequence[str] = (),
+    models: Mapping[str, Model] | None = None,
+    progress: Progress = unwatched,
+) -> Predictions:
+    """Runs the named detectors, or all. Each of `models` runs too, in place of the shipped one."""
+    given = dict(models or {})
+    detectors = detectors_named([*names, *given] if names else ())
+    available = shipped_models() | given
+    made, skipped = [], {}
+    for number, detector in enumerate(detectors):
+        progress(number / len(detectors), f"Running {detector.name}")
+        try:
+            made.append(_predict_one(night, detector, available.get(detector.name)))
+        except UnavailableError as reason:
+            skipped[detector.name] = str(reason)
+    return Predictions(tuple(made), skipped)
+
+
+def _predict_one(night: Night, detector: Detector, model: Model | None) -> Prediction:
+    if not night.epoch_count:
+        raise UnavailableError("the night is shorter than one epoch")
+    detector.require(night)
+    if not isinstance(detector, Trainable):
+        return Prediction(detector.detect(night, Parameters()))
+    if model is None:
+        raise UnavailableError("no model has been trained for it")
+    scoring = detector.detect(night, model.parameters)
+    return Prediction(scoring, model.card, model.card.trained_on(night))

@@ -1,0 +1,32 @@
+"""Summaries over patients."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+BOOTSTRAP_DRAWS = 10_000
+_FEWEST_FOR_INTERVAL = 3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    count: int
+    # The percentile bootstrap's 95% interval; None for fewer than three values.
+    interval: tuple[float, float] | None
+
+
+def estimate_mean(values: Sequence[float], seed: int = 0) -> Estimate | None:
+    if not values:
+        return None
+    interval = None
+    if len(values) >= _FEWEST_FOR_INTERVAL:
+        random, drawn_from = np.random.default_rng(seed), np.array(values)
+        batches = (
+            random.choice(drawn_from, (BOOTSTRAP_DRAWS // 10, len(values))).mean(axis=1)
+            for _ in range(10)
+        )
+        low, high = np.percentile(np.concatenate(list(batches)), [2.5, 97.5])
+        interval = float(low), float(high)
+    return Estimate(float(np.mean(values)), len(values), interval)
