@@ -1,6 +1,7 @@
 """Recognising a night that was renamed, anonymised, rescaled or cut, without keeping its data."""
 
 import hashlib
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def fingerprints(night: Night) -> list[str]:
     """A hash of the hypnogram, and one of the EEG's ups and downs at the start of each epoch."""
     found = []
     stages = night.staging.stages if night.staging else ()
-    if sum(a != b for a, b in zip(stages, stages[1:], strict=False)) >= _FEWEST_STAGE_CHANGES:
+    if sum(a != b for a, b in pairwise(stages)) >= _FEWEST_STAGE_CHANGES:
         found.append(_digest(" ".join(stages).encode()))
     if night.recording and (eeg := eeg_channels(night.recording)):
         cached = night.recording.cache.get("fingerprints", eeg[0].key, lambda: _of_epochs(eeg[0]))

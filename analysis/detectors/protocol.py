@@ -19,7 +19,7 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """A night to learn from. Controls shuffle the labels, so fitting reads nothing else's events."""
+    """A night to learn from. Fitting must go by `labels` alone, since controls shuffle them."""
 
     night: Night
     labels: Labels

@@ -93,6 +93,20 @@ def pair_files(files: Sequence[SourceFile]) -> Pairing:
     return Pairing(nights, passed_over, tuple(warnings))
 
 
+def pair_chosen_files(files: Sequence[SourceFile]) -> Pairing:
+    """Files picked one by one are one night whatever their names, unless they hold several."""
+    for file in files:
+        file.read(1)  # Says why in words, if it cannot be read.
+    pairing = pair_files(files)
+    if len(pairing.nights) > 1:
+        return pairing
+    own = tuple(file for file in files if file.base_name.lower() != PATIENT_TABLE)
+    if not own:
+        raise InputError(f"{PATIENT_TABLE} only names patients: give their nights' files with it.")
+    night = pairing.nights[0] if pairing.nights else NightFiles(own[0].stem, own)
+    return replace(pairing, nights=[replace(night, files=own)], passed_over={})
+
+
 def _natural_order(file: SourceFile) -> tuple[list[str], str]:
     """Part 10 follows part 9, and a name follows the one that it extends."""
     return [part.zfill(12) if part.isdigit() else part for part in _split(file.stem)], file.name

@@ -23,18 +23,14 @@ def read_night(
 ) -> Night:
     """Reads headers and scorings now, and signals when they are asked for."""
     options = options or ReadOptions()
-    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
-    sources = sorted(dict.fromkeys(sources), key=lambda file: (len(file.stem), file.name))
+    sources = _in_order(files)
     if not sources:
         raise InputError("No file was given: a night needs a recording, a scoring or both.")
     contents = [read_signal_file(file, options) for file in sources if holds_signals(file)]
     warnings = [warning for content in contents for warning in content.warnings]
     parts = [content for content in contents if content.recording]
     patient = _one_patient(contents)
-    recording = None
-    if parts:
-        recording = _with_derivations(join_recordings(parts, warnings), options)
-        recording = replace(recording, cache=ArrayCache(cache_folder))
+    recording = _assemble(parts, options, cache_folder, warnings)
     start = recording.start if recording else None
     if options.start and start is None:
         start = Start(options.start)
@@ -51,6 +47,28 @@ def read_night(
         scorings[0] = replace(scorings[0], covers_breathing=True)
     name = (parts[0].file if parts else sources[0]).stem
     return Night(name, patient, recording, tuple(scorings), start, tuple(warnings))
+
+
+def read_recording(
+    files: Sequence[SourceFile], options: ReadOptions, cache_folder: Path | None = None
+) -> Recording | None:
+    """The signals alone, from files that hold them."""
+    contents = [read_signal_file(file, options) for file in _in_order(files)]
+    return _assemble([part for part in contents if part.recording], options, cache_folder, [])
+
+
+def _in_order(files: Sequence[SourceFile | Path]) -> list[SourceFile]:
+    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
+    return sorted(dict.fromkeys(sources), key=lambda file: (len(file.stem), file.name))
+
+
+def _assemble(
+    parts: list[Contents], options: ReadOptions, cache_folder: Path | None, warnings: list[str]
+) -> Recording | None:
+    if not parts:
+        return None
+    recording = _with_derivations(join_recordings(parts, warnings), options)
+    return replace(recording, cache=ArrayCache(cache_folder))
 
 
 def _one_patient(contents: list[Contents]) -> Patient:

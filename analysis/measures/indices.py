@@ -57,7 +57,8 @@ class BreathingIndex:
         elif self.events and not any(event.timed for event in self.events):
             counted = "per-epoch marks"
         time = f"{self.hours:.2f} h" if self.hours >= 1 else f"{self.hours * 60:.1f} min"
-        return f"{len(self.events)} {counted} in {time} of {'sleep' if self.per_sleep else 'recording'}"
+        of = "sleep" if self.per_sleep else "recording"
+        return f"{len(self.events)} {counted} in {time} of {of}"
 
 
 def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:

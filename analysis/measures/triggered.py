@@ -99,7 +99,7 @@ def triggered_average(
     spans = _trigger_spans(usable if analysed is None else usable & analysed)
     edges = np.array([(event.onset_s, event.end_s) for event in events]).reshape(-1, 2)
     inside = (edges[..., None] >= spans[:, 0]) & (edges[..., None] <= spans[:, 1])
-    edges = edges[inside.any(axis=2).all(axis=1)]
+    edges = edges[np.all(inside.any(axis=2), axis=1)]
     if len(edges) < MIN_EVENTS:
         return None
     inputs = (channel.key, edges.tolist(), spans.tolist())

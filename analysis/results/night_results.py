@@ -1,7 +1,7 @@
 """A night's results. The worker and the command line both get them from `analyse_night`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Model
 from analysis.measures.agreement import Confusion, confusion
@@ -13,6 +13,8 @@ from analysis.night import Night, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched, within
 from analysis.results.missing import Missing, attempt
 from analysis.results.predictions import Prediction, Predictions, predict
+
+_NOT_ANALYSED = Missing("the signals were not analysed")
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,9 @@ class NightResults:
     # Of the reference scoring.
     index: BreathingIndex | Missing
     stages: StageTimes | Missing
-    triggered: tuple[TriggeredGroup, ...] | Missing
-    detectors: tuple[DetectorResult, ...]
-    skipped: Mapping[str, str]
+    triggered: tuple[TriggeredGroup, ...] | Missing = _NOT_ANALYSED
+    detectors: tuple[DetectorResult, ...] = ()
+    skipped: Mapping[str, str] = field(default_factory=dict)
 
 
 def analyse_night(
@@ -58,14 +60,21 @@ def analyse_night(
 
 def assess(night: Night, predictions: Predictions) -> NightResults:
     """Holds predictions against the reference. Quick once the recording's cache is warm."""
+    return replace(
+        assess_scoring(night),
+        triggered=attempt(lambda: triggered_groups(night, _respiratory_reference(night))),
+        detectors=tuple(_judge(night, prediction) for prediction in predictions.made),
+        skipped=predictions.skipped,
+    )
+
+
+def assess_scoring(night: Night) -> NightResults:
+    """The figures that need no signal."""
     staging = night.staging
     return NightResults(
         night=night,
         index=attempt(lambda: breathing_index(night, _respiratory_reference(night))),
         stages=stage_times(staging, night.epoch_count) if staging else Missing("no sleep stages"),
-        triggered=attempt(lambda: triggered_groups(night, _respiratory_reference(night))),
-        detectors=tuple(_judge(night, prediction) for prediction in predictions.made),
-        skipped=predictions.skipped,
     )
 
 

@@ -13,6 +13,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+# Untyped, because callers do not pass the typing context that the definitions take first.
+_intrinsic: Any = intrinsic
+
 LANE_COUNT = 8
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, LANE_COUNT)
@@ -38,7 +41,7 @@ def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.gep(builder.bitcast(table.data, _VECTOR.as_pointer()), [row])
 
 
-@intrinsic
+@_intrinsic
 def load(typing_context: Any, table: Any, row: Any) -> Any:
     """A row of a C-ordered uint64 table that is LANE_COUNT wide."""
 
@@ -48,7 +51,7 @@ def load(typing_context: Any, table: Any, row: Any) -> Any:
     return _LANES(table, row), emit
 
 
-@intrinsic
+@_intrinsic
 def store(typing_context: Any, table: Any, row: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=8)
@@ -57,12 +60,12 @@ def store(typing_context: Any, table: Any, row: Any, lanes: Any) -> Any:
     return types.void(table, row, lanes), emit
 
 
-@intrinsic
+@_intrinsic
 def zero(typing_context: Any) -> Any:
     return _LANES(), lambda context, builder, signature, arguments: ir.Constant(_VECTOR, None)
 
 
-@intrinsic
+@_intrinsic
 def shift_down(typing_context: Any, lanes: Any) -> Any:
     """Each word shifted right by one bit."""
 
@@ -81,18 +84,18 @@ def _llvm_call(name: str, returns: Any) -> Any:
     return emit
 
 
-@intrinsic
+@_intrinsic
 def popcount(typing_context: Any, lanes: Any) -> Any:
     return _LANES(lanes), _llvm_call(f"llvm.ctpop.v{LANE_COUNT}i64", _VECTOR)
 
 
-@intrinsic
+@_intrinsic
 def total(typing_context: Any, lanes: Any) -> Any:
     return types.int64(lanes), _llvm_call(f"llvm.vector.reduce.add.v{LANE_COUNT}i64", _WORD)
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:
-    @intrinsic
+    @_intrinsic
     def apply(typing_context: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*arguments)

@@ -106,7 +106,7 @@ def _stuck(channel: Channel, first: int, count: int) -> Mask:
     low = max(first - shortest, 0)
     wider = channel.load(low, min(first + count + shortest, channel.sample_count))
     edges = np.flatnonzero(np.diff(wider[1:] == wider[:-1], prepend=False, append=False))
-    repeats = edges.reshape(-1, 2) + (low - first, low - first + 1)
+    repeats = edges.reshape(-1, 2) + np.array([0, 1]) + low - first
     for start, stop in repeats[repeats[:, 1] - repeats[:, 0] >= shortest]:
         stuck[max(start, 0) : max(stop, 0)] = True
     return stuck

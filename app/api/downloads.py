@@ -1,0 +1,16 @@
+"""Sending a file whose name a user chose."""
+
+import re
+from urllib.parse import quote
+
+from fastapi import Response
+
+from app.services.reports import Download
+
+
+def download_response(download: Download) -> Response:
+    name = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", download.name).lstrip(". ")
+    fallback = re.sub(r"[^A-Za-z0-9._ -]", "_", name)
+    disposition = f"attachment; filename=\"{fallback}\"; filename*=UTF-8''{quote(name, safe='')}"
+    headers = {"Content-Disposition": disposition}
+    return Response(download.content, media_type=download.media_type, headers=headers)

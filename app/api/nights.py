@@ -1,0 +1,119 @@
+"""Nights: upload, list, results and report."""
+
+import datetime as dt
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
+
+from analysis.measures.indices import Severity
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.downloads import download_response
+from app.api.multipart import FILES_BODY, receive_files
+from app.services import imports, night_analysis, reports, worklist
+from app.services.jobs import Status
+from app.services.nights import LARGEST_ID
+from app.services.worklist import NightEntry, Order, StoredFile
+
+router = APIRouter(prefix="/nights", tags=["nights"])
+
+
+class NightId(BaseModel):
+    id: int
+
+
+class NightItem(BaseModel):
+    id: int
+    name: str
+    patient_id: int
+    patient: str = Field(description="The patient's code, or the file they are named after")
+    date: dt.date | None
+    duration_s: float
+    synthetic: bool
+    status: Status
+    progress: float = Field(description="From 0 to 1")
+    error: str | None
+    ahi: float | None
+    rei: float | None
+    severity: Severity | None
+
+
+class NightList(BaseModel):
+    items: list[NightItem]
+    total: int
+
+
+class NightDetail(NightItem):
+    files: list[StoredFile]
+    summary: dict[str, Any] | None = Field(description="As summary.json, once it is analysed")
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses={200: {"model": NightId, "description": "These files were already stored"}},
+    openapi_extra=FILES_BODY,
+)
+async def upload_night(
+    request: Request, response: Response, workspace: CurrentWorkspace, user: CurrentUser
+) -> NightId:
+    """Store one night (a recording, its scoring files, or both) and queue its analysis."""
+    with workspace.files.staging() as staging:
+        files = await receive_files(request, staging)
+        imported = await run_in_threadpool(imports.import_received, workspace, user, files)
+    response.status_code = 202 if imported.new else 200
+    return NightId(id=imported.night_id)
+
+
+@router.get("")
+def list_nights(
+    workspace: CurrentWorkspace,
+    limit: Annotated[int, Query(ge=0, le=10_000)] = 100,
+    offset: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0,
+    search: str = "",
+    order: Order = Order.ADDED,
+) -> NightList:
+    found = worklist.list_nights(workspace, search, order, limit, offset)
+    return NightList(items=[_item(entry) for entry in found.entries], total=found.total)
+
+
+@router.get("/{night_id}")
+def get_night(night_id: int, workspace: CurrentWorkspace) -> NightDetail:
+    details = worklist.night_details(workspace, night_id)
+    return NightDetail(**dict(_item(details.entry)), files=details.files, summary=details.summary)
+
+
+@router.post("/{night_id}/analysis", status_code=202)
+def analyse_again(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> NightId:
+    """Queue the night's analysis again, for instance after it failed."""
+    night_analysis.analyse_again(workspace, user, night_id)
+    return NightId(id=night_id)
+
+
+@router.get(
+    "/{night_id}/report.pdf",
+    response_class=Response,
+    responses={200: {"content": {"application/pdf": {}}}},
+)
+def download_report(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
+    return download_response(reports.patient_summary(workspace, user, night_id))
+
+
+def _item(entry: NightEntry) -> NightItem:
+    value = None if entry.index_value is None else round(entry.index_value, 2)
+    return NightItem(
+        id=entry.id,
+        name=entry.name,
+        patient_id=entry.patient_id,
+        patient=entry.patient_label,
+        date=entry.start.date if entry.start else None,
+        duration_s=entry.duration_s,
+        synthetic=entry.synthetic,
+        status=entry.job.status,
+        progress=entry.job.progress,
+        error=entry.job.error,
+        ahi=value if entry.index_name == "AHI" else None,
+        rei=value if entry.index_name == "REI" else None,
+        severity=entry.severity,
+    )

@@ -1,0 +1,96 @@
+"""`inspect` and `analyze`: one night, without a database."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli import options
+from app.cli.refusals import warn
+
+if TYPE_CHECKING:
+    from analysis.results.night_results import NightResults
+
+
+def inspect(
+    files: options.Files,
+    start: options.StartTime = None,
+    stage_codes: options.StageCodes = None,
+    date_order: options.DateOrder = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON for programs.")] = False,
+) -> None:
+    """Show what a night's files hold."""
+    from analysis.formats.reading import read_night
+    from analysis.results.description import describe_night
+
+    night = read_night(files, options.read_options(start, stage_codes, date_order))
+    if as_json:
+        print(json.dumps(describe_night(night), indent=2, allow_nan=False))
+        return
+    from analysis.results.night_results import assess_scoring
+    from app.cli.terminal import print_table
+    from app.figures import night_tables
+
+    _print_night(assess_scoring(night))
+    if night.recording:
+        print_table(night_tables.channel_table(night.recording))
+
+
+def analyze(
+    files: options.Files,
+    out: options.OutFolder,
+    detectors: options.Detectors = None,
+    models: options.Models = None,
+    start: options.StartTime = None,
+    stage_codes: options.StageCodes = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Run the detectors on a night, and write a PDF, two tables and summary.json."""
+    from analysis.detectors.model_files import load_models
+    from analysis.formats.reading import read_night
+    from analysis.formats.spreadsheets import csv_bytes
+    from analysis.results import tables
+    from analysis.results.night_results import analyse_night
+    from analysis.results.summary import summarise
+    from app.cli.output import check_out_folder, json_bytes, write_files
+    from app.cli.terminal import print_table, progress_bar
+    from app.figures import detector_tables
+    from app.report.patient_summary import render_patient_summary
+
+    check_out_folder(out)
+    night = read_night(files, options.read_options(start, stage_codes, date_order))
+    with progress_bar() as progress:
+        results = analyse_night(night, detectors or (), load_models(models or ()), progress)
+        progress(0.95, "Writing the report")
+        written = {
+            "report.pdf": render_patient_summary(results),
+            "summary.json": json_bytes(summarise(results)),
+            "epochs.csv": csv_bytes(tables.epoch_rows(results)),
+            "events.csv": csv_bytes(tables.event_rows(results)),
+        }
+    _print_night(results)
+    print_table(detector_tables.detector_table(results))
+    if warning := detector_tables.trained_on_warning(results):
+        print(warning)
+    write_files(out, written, inputs=files)
+
+
+def _print_night(results: "NightResults") -> None:
+    from analysis.results.missing import known
+    from app.cli.terminal import print_table
+    from app.figures import night_tables, wording
+
+    night = results.night
+    for warning in night.warnings:
+        warn(f"Warning: {warning}")
+    print(f"{night.name} · {wording.started(night.start)}")
+    if night.synthetic:
+        print(wording.SYNTHETIC)
+    for figure in night_tables.key_figures(results):
+        grade = f", {figure.severity}" if figure.severity else ""
+        print(f"{figure.label}: {figure.value}{figure.unit}{grade}. {figure.footing}")
+    print()
+    if stages := known(results.stages):
+        print_table(night_tables.stage_table(stages))
+    if (events := night_tables.event_table(night)).rows:
+        print_table(events)

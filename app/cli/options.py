@@ -1,0 +1,53 @@
+"""Arguments and options that several commands share."""
+
+import datetime as dt
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from analysis.formats.source import ReadOptions
+
+Files = Annotated[
+    list[Path], typer.Argument(help="One night: a recording, its scoring files, or both.")
+]
+Folder = Annotated[Path, typer.Argument(help="Recordings, each with its scoring files.")]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write.")]
+Detectors = Annotated[
+    list[str] | None,
+    typer.Option("--detector", metavar="NAME", help="Only this detector; may be repeated."),
+]
+Models = Annotated[
+    list[Path] | None,
+    typer.Option("--model", metavar="PATH", help="A file from `train`; may be repeated."),
+]
+StartTime = Annotated[
+    str | None,
+    typer.Option(
+        "--start", metavar="HH:MM:SS", help="When the night began, if there is no recording."
+    ),
+]
+StageCodes = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SCHEME", help="How a scoring numbers its stages: aasm, rk, ucd or 0=W,1=N1,…"
+    ),
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="ORDER", help="How a scoring writes dates: dmy, mdy or ymd.")
+]
+Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="For everything random.")]
+
+
+def read_options(
+    start: str | None = None, stage_codes: str | None = None, date_order: str | None = None
+) -> "ReadOptions":
+    from analysis.formats.source import ReadOptions
+    from analysis.night import InputError
+
+    try:
+        time = dt.time(*(int(part) for part in start.split(":", 2))) if start else None  # type: ignore[arg-type]
+    except (ValueError, OverflowError):
+        raise InputError(f"--start {start} is not a time of day: write it as HH:MM:SS.") from None
+    return ReadOptions(time, stage_codes, date_order)

@@ -1,0 +1,82 @@
+"""Transactions on SQLite or Postgres, and bringing the schema up to date."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
+from sqlalchemy.orm import Session
+
+MIGRATIONS = Path(__file__).parents[2] / "migrations"
+_SQLITE_WAIT_S = 60
+_MIGRATION_LOCK = 0x61706E65
+
+
+class Database:
+    def __init__(self, url: str | URL) -> None:
+        self.engine = _engine(make_url(url))
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """One consistent view, whatever is written meanwhile."""
+        engine = self.engine
+        if engine.dialect.name == "postgresql":
+            engine = engine.execution_options(isolation_level="REPEATABLE READ")
+        with Session(engine) as session:
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """Commits on leaving, or changes nothing."""
+        engine = self.engine.execution_options(writes=True)
+        with Session(engine, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def migrate(self, revision: str = "head") -> None:
+        """Processes that start together take turns, and the later ones find nothing to do."""
+        with self.engine.execution_options(writes=True, migrates=True).connect() as connection:
+            with connection.begin():
+                if connection.dialect.name == "postgresql":
+                    connection.execute(text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
+                command.upgrade(alembic_config(connection), revision)
+            # On SQLite it has foreign keys switched off.
+            connection.invalidate()
+
+
+def alembic_config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def _engine(url: URL) -> Engine:
+    if url.get_backend_name() != "sqlite":
+        if url.drivername in ("postgres", "postgresql"):
+            url = url.set(drivername="postgresql+psycopg")
+        return create_engine(url, pool_pre_ping=True, max_overflow=20, hide_parameters=True)
+    engine = create_engine(
+        url, connect_args={"timeout": _SQLITE_WAIT_S}, max_overflow=40, hide_parameters=True
+    )
+    event.listen(engine, "connect", _prepare_sqlite)
+    event.listen(engine, "begin", _begin_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: Any, _record: Any) -> None:
+    connection.isolation_level = None
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA foreign_keys = ON")
+    # The built-in one knows only ASCII, and names are searched in any alphabet.
+    connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    options = connection.get_execution_options()
+    if options.get("migrates"):
+        # Altering a table drops the old one, which would cascade to the rows that point at it.
+        connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+    # A writer takes its lock at once: one that waited until its first write could not get it.
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")

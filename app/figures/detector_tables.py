@@ -1,0 +1,93 @@
+"""How each detector did on a night, and how far its model can be trusted."""
+
+from analysis.detectors.model import Card
+from analysis.detectors.registry import detectors_named
+from analysis.results.missing import Missing, known
+from analysis.results.night_results import DetectorResult, NightResults
+from app.figures import wording
+from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence, signed
+
+TRAINED_ON = "trained on this patient"
+_HEADER = (
+    "Detector",
+    "AHI estimate (/h)",
+    "MCC, this night",
+    "Found (TP)",
+    "Extra (FP)",
+    "Missed (FN)",
+    "Clear (TN)",
+    "Sensi\u00adtivity",
+    "Speci\u00adficity",
+    "MCC on new patients (95% interval)",
+)
+
+
+def detector_table(results: NightResults) -> Table:
+    rows = [_row(result) for result in results.detectors]
+    rows += [(name, f"Skipped: {reason}.") for name, reason in results.skipped.items()]
+    return Table(_HEADER, rows, numeric=range(1, len(_HEADER)))
+
+
+def detector_caption(results: NightResults) -> str:
+    reference = results.night.reference
+    reasons = {mcc.reason for result in results.detectors if isinstance(mcc := result.mcc, Missing)}
+    parts = []
+    if reference and reference.covers_breathing:
+        rule = "it is marked" if reference.marks_only else "events cover 10 s of it"
+        parts.append(
+            f"Counts are 30 s epochs, against {reference.name}; one is positive when {rule}. "
+            f"{wording.MCC_MEANING}"
+        )
+    parts += [f"No MCC for this night: {reason}." for reason in sorted(reasons)]
+    per = "sleep" if results.night.staging else "recording, as there are no stages"
+    parts.append(f"An AHI estimate counts flagged epochs per hour of {per}; it is no diagnosis.")
+    return " ".join(parts)
+
+
+def trained_on_warning(results: NightResults) -> str:
+    """Empty if no model has seen this patient."""
+    names = [result.name for result in results.detectors if result.prediction.trained_on]
+    if not names:
+        return ""
+    return (
+        f"Trained on this patient: {', '.join(names)}. Their scores here flatter them; "
+        "go by the MCC on new patients."
+    )
+
+
+def about_detector(result: DetectorResult) -> list[str]:
+    """Paragraphs: what it is, what it did here, and its model's card."""
+    described = [d.description for d in detectors_named() if d.name == result.name]
+    paragraphs = [" ".join([*described, *result.prediction.scoring.notes])]
+    return paragraphs + (card_paragraphs(result.prediction.card) if result.prediction.card else [])
+
+
+def card_paragraphs(card: Card) -> list[str]:
+    epochs = sum(night.epochs for night in card.nights)
+    trained = (
+        f"Trained on {card.cohort}: {count_of(len(card.patients), 'patient')}, "
+        f"{count_of(len(card.nights), 'night')}, {count_of(epochs, 'epoch')}."
+    )
+    if card.mcc is not None:
+        trained += f" Leaving one patient out, MCC {wording.with_interval(card.mcc, card.mcc_ci)}."
+    return [" ".join(filter(None, (trained, card.credit))), " ".join(card.limits)]
+
+
+def _row(result: DetectorResult) -> tuple[str, ...]:
+    index, counts, card = known(result.index), known(result.confusion), result.prediction.card
+    mcc = signed(known(result.mcc))
+    if result.prediction.trained_on:
+        mcc += " (trained on)"
+    agreement = [NO_FIGURE] * 6
+    if counts:
+        agreement = [str(count) for count in (counts.tp, counts.fp, counts.fn, counts.tn)]
+        agreement += [percent(counts.sensitivity), percent(counts.specificity)]
+    if index is None and isinstance(result.index, Missing) and not counts:
+        return result.name, sentence(result.index.reason)
+    return (
+        result.name,
+        f"{index.value:.1f}" if index else NO_FIGURE,
+        mcc,
+        *agreement,
+        wording.with_interval(card.mcc, card.mcc_ci) if card else NO_FIGURE,
+    )

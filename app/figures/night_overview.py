@@ -1,0 +1,152 @@
+"""The night on one time axis: stages, scored events and each detector's answer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.measures.labels import counted_epochs
+from analysis.night import EPOCH_S, Event, EventKind, Mask, Night, Scoring, Stage
+from analysis.night.epochs import runs
+from analysis.night.events import BREATHING_KINDS
+from analysis.results.missing import known
+from analysis.results.night_results import DetectorResult, NightResults
+from app.figures import theme
+from app.figures.theme import Figure, Part
+from app.figures.timeline import Clock, Track, spans, stack_tracks
+from app.figures.wording import signed
+
+_STAGE_LEVELS = {Stage.N3: 0, Stage.N2: 1, Stage.N1: 2, Stage.R: 3, Stage.W: 4}
+_SHOWN_KINDS = (
+    *BREATHING_KINDS,
+    EventKind.RERA,
+    EventKind.PERIODIC_BREATHING,
+    EventKind.DESATURATION,
+    EventKind.AROUSAL,
+)
+_LANE_PX = 17
+
+
+def night_overview(results: NightResults) -> Figure:
+    night = results.night
+    clock = Clock(night.start)
+    tracks = [_hypnogram(night, clock), _scored_events(night, clock)]
+    tracks += [_detector(night, result, clock) for result in results.detectors]
+    return stack_tracks(tracks, clock, max(night.duration_s, EPOCH_S))
+
+
+def _hypnogram(night: Night, clock: Clock) -> Track:
+    staging, count = night.staging, night.epoch_count
+    if staging is None:
+        return _nothing("<b>Hypnogram</b>: not available, no sleep stages")
+    levels = [_STAGE_LEVELS.get(stage) for stage in staging.stages[:count]]
+    line = _steps(clock, levels) | {"line": _step_line(theme.FAINT), "hoverinfo": "skip"}
+    bars = [
+        spans(clock, stage, _stretches(flags), level, 0.5, theme.STAGE_COLOURS[stage])
+        for stage, level in _STAGE_LEVELS.items()
+        if (flags := staging.in_stages((stage,), count)).any()
+    ]
+    y_axis = {
+        "tickvals": list(_STAGE_LEVELS.values()),
+        "ticktext": ["N3", "N2", "N1", "REM", "Wake"],
+        "range": [-0.5, 4.5],
+        "showgrid": False,
+    }
+    return Track(f"<b>Hypnogram</b> · {theme.plain(staging.name)}", 100, [line, *bars], y_axis)
+
+
+def _scored_events(night: Night, clock: Clock) -> Track:
+    scoring = night.reference
+    lanes = _by_kind(scoring.events) if scoring else {}
+    if scoring is None or not scoring.covers_breathing:
+        title = "<b>Scored events</b>: breathing was not scored"
+    elif not scoring.breathing:
+        title = "<b>Scored events</b>: no apnea or hypopnea"
+    else:
+        title = f"<b>Scored events</b> · {theme.plain(scoring.name)}"
+        title += " · marked by epoch, without onsets" if scoring.marks_only else ""
+    if not lanes:
+        return _nothing(title)
+    traces = [
+        _event_bars(clock, kind.caption, events, -lane, 0.72, theme.EVENT_COLOURS[kind])
+        for lane, (kind, events) in enumerate(lanes.items())
+    ]
+    y_axis = {
+        "tickvals": [-lane for lane in range(len(lanes))],
+        "ticktext": [kind.caption for kind in lanes],
+        "range": [0.5 - len(lanes), 0.5],
+        "showgrid": False,
+    }
+    return Track(title, _LANE_PX * len(lanes), traces, y_axis)
+
+
+def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:
+    """Its events in a lane above its probability."""
+    scoring = result.prediction.scoring
+    probability = _steps(
+        clock, [p if p is None else round(p, 3) for p in scoring.probabilities]
+    ) | {
+        "name": f"{result.name} probability",
+        "line": _step_line(theme.ACCENT, 0.8),
+        "fill": "tozeroy",
+        "fillcolor": "rgba(11,106,162,0.14)",
+        "hovertemplate": "Probability %{y:.2f}<br>%{x}<extra></extra>",
+    }
+    flags = _event_bars(
+        clock, f"Flagged by {result.name}", scoring.breathing, 1.35, 0.36, theme.DETECTOR
+    )
+    traces = [probability, flags, *_no_answer(night, scoring, clock)]
+    y_axis = {
+        "tickvals": [0, 0.5, 1, 1.38],
+        "ticktext": ["0", "Probability 0.5", "", "Predicted"],
+        "range": [0, 1.6],
+    }
+    return Track(_detector_title(result), 54, traces, y_axis)
+
+
+def _detector_title(result: DetectorResult) -> str:
+    parts = [f"<b>{result.name}</b>"]
+    if (mcc := known(result.mcc)) is not None:
+        parts.append(f"MCC {signed(mcc)}")
+    if result.prediction.trained_on:
+        parts.append("trained on this patient")
+    return " · ".join(parts)
+
+
+def _no_answer(night: Night, scoring: Scoring, clock: Clock) -> list[Part]:
+    stretches = _stretches(~counted_epochs(night, scoring))
+    return [spans(clock, "Not assessed", stretches, 0.8, 1.6, theme.UNUSABLE)] if stretches else []
+
+
+def _event_bars(
+    clock: Clock, name: str, events: Sequence[Event], y: float, height: float, colour: str
+) -> Part:
+    return spans(clock, name, [(e.onset_s, e.duration_s) for e in events], y, height, colour)
+
+
+def _by_kind(events: Sequence[Event]) -> dict[EventKind, list[Event]]:
+    lanes = {kind: [event for event in events if event.kind is kind] for kind in _SHOWN_KINDS}
+    return {kind: found for kind, found in lanes.items() if found}
+
+
+def _stretches(epochs: Mask) -> list[tuple[float, float]]:
+    return [(first * EPOCH_S, (stop - first) * EPOCH_S) for first, stop in runs(epochs)]
+
+
+def _steps(clock: Clock, levels: Sequence[float | None]) -> Part:
+    """One level for each epoch. A stretch is drawn to its end, and returns to 0 before a hole."""
+    x: list[str | None] = []
+    y: list[float | None] = []
+    for first, stop in runs(np.array([level is not None for level in levels], dtype=bool)):
+        changes = [n for n in range(first, stop) if n == first or levels[n] != levels[n - 1]]
+        x += [*(clock.at(epoch * EPOCH_S) for epoch in (*changes, stop)), None]
+        y += [*(levels[epoch] for epoch in changes), levels[stop - 1], None]
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y}
+
+
+def _step_line(colour: str, width: float = 1) -> Part:
+    return {"color": colour, "width": width, "shape": "hv"}
+
+
+def _nothing(title: str) -> Track:
+    empty = {"type": "scatter", "x": [], "y": []}
+    return Track(title, 2, [empty], {"visible": False, "range": [0, 1]})

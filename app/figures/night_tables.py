@@ -1,0 +1,131 @@
+"""A night's key figures and tables, each with its footing."""
+
+from collections import Counter
+from dataclasses import dataclass
+from statistics import fmean
+
+from analysis.measures.indices import BreathingIndex, Severity
+from analysis.measures.sleep import StageTimes
+from analysis.night import SCORED_STAGES, EventKind, Night, Recording, Stage
+from analysis.results.missing import Missing
+from analysis.results.night_results import NightResults
+from app.figures import wording
+from app.figures.wording import NO_FIGURE, NOT_AVAILABLE, Table, duration, sentence
+
+SHORT_NIGHT_H = 2.0
+STAGE_NAMES = {Stage.W: "Wake", Stage.R: "REM", Stage.UNSCORED: "Unscored"}
+_ROLE_NAMES = {"eeg": "EEG", "eog": "EOG", "emg": "EMG", "ecg": "ECG", "spo2": "SpO₂"}
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    footing: str
+    unit: str = ""
+    severity: Severity | None = None
+
+    @property
+    def available(self) -> bool:
+        return self.value != NOT_AVAILABLE
+
+
+def key_figures(results: NightResults) -> list[KeyFigure]:
+    night = results.night
+    return [
+        _index_figure(results.index),
+        _events_figure(night),
+        _sleep_figure(results.stages),
+        _length_figure(night),
+    ]
+
+
+def patient_line(night: Night) -> str:
+    """What is known of the patient, beyond their code."""
+    patient = night.patient
+    born = f"born {patient.birth_date}" if patient.birth_date else ""
+    return ", ".join(filter(None, (patient.name, patient.sex, born)))
+
+
+def stage_table(stages: StageTimes) -> Table:
+    shown = [*SCORED_STAGES, *([Stage.UNSCORED] if stages.epochs[Stage.UNSCORED] else [])]
+    rows = [
+        (
+            STAGE_NAMES.get(stage, stage.value),
+            f"{stages.minutes(stage):.1f}",
+            wording.percent(stages.share_of_sleep(stage)),
+        )
+        for stage in shown
+    ]
+    return Table(("Stage", "Minutes", "Of sleep"), rows, numeric=(1, 2))
+
+
+def event_table(night: Night) -> Table:
+    """Every scored event, in wake or not."""
+    events = night.reference.events if night.reference else ()
+    rows = []
+    for kind in EventKind:
+        if found := [event for event in events if event.kind is kind]:
+            lengths = [event.duration_s for event in found if event.timed and event.duration_s]
+            mean, longest = NO_FIGURE, NO_FIGURE
+            if lengths and kind not in (EventKind.POSITION, EventKind.LIGHTS, EventKind.OTHER):
+                mean, longest = f"{fmean(lengths):.1f}", f"{max(lengths):.1f}"
+            rows.append((kind.caption, str(len(found)), mean, longest))
+    return Table(("Scored event", "Count", "Mean (s)", "Longest (s)"), rows, numeric=(1, 2, 3))
+
+
+def role_name(role: str) -> str:
+    return _ROLE_NAMES.get(role, role.capitalize())
+
+
+def channel_table(recording: Recording) -> Table:
+    rows = [
+        (
+            channel.label + (" (derived)" if channel.parents else ""),
+            role_name(channel.role),
+            f"{channel.rate_hz:g}",
+            channel.unit.replace("uV", "µV"),
+        )
+        for channel in (*recording.channels, *recording.derived)
+    ]
+    return Table(("Channel", "Role", "Rate (Hz)", "Unit"), rows, numeric=(2,))
+
+
+def _index_figure(index: BreathingIndex | Missing) -> KeyFigure:
+    if isinstance(index, Missing):
+        return KeyFigure("AHI", NOT_AVAILABLE, sentence(index.reason))
+    footing = f"{index.footing}, as scored."
+    if index.hours < SHORT_NIGHT_H:
+        footing += " So short a time may not represent the night."
+    return KeyFigure(index.name, f"{index.value:.1f}", footing, "/h", index.severity)
+
+
+def _events_figure(night: Night) -> KeyFigure:
+    label, scoring = "Apneas and hypopneas", night.reference
+    if scoring is None or not scoring.covers_breathing:
+        return KeyFigure(label, NOT_AVAILABLE, "No respiratory scoring.")
+    kinds = Counter(event.kind for event in scoring.breathing)
+    parts = [wording.count_of_kind(count, kind) for kind, count in kinds.most_common()]
+    how = "marked by epoch" if scoring.marks_only else "in sleep and wake"
+    footing = (
+        f"{', '.join(parts)}, {how}." if parts else "Breathing was scored, and none was found."
+    )
+    return KeyFigure(label, str(kinds.total()), footing)
+
+
+def _sleep_figure(stages: StageTimes | Missing) -> KeyFigure:
+    if isinstance(stages, Missing):
+        return KeyFigure("Sleep time", NOT_AVAILABLE, sentence(stages.reason))
+    footing = f"Epochs scored as sleep, of {duration(stages.minutes(*SCORED_STAGES) * 60)} staged."
+    return KeyFigure("Sleep time", duration(stages.sleep_min * 60), footing)
+
+
+def _length_figure(night: Night) -> KeyFigure:
+    recording = night.recording
+    if recording is None:
+        return KeyFigure("Recording", NOT_AVAILABLE, "Only a scoring was given.")
+    parts = [wording.count_of(len(recording.channels), "channel")]
+    if recording.gaps:
+        lost_s = sum(stop - start for start, stop in recording.gaps)
+        parts.append(f"{wording.count_of(len(recording.gaps), 'gap')} of {duration(lost_s)} in all")
+    return KeyFigure("Recording", duration(recording.duration_s), f"{', '.join(parts)}.")

@@ -1,0 +1,74 @@
+"""Numbers and facts as a clinician reads them, the same on every page and in the PDF."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.night import EventKind, Start
+from analysis.studies.statistics import Estimate
+
+NOT_AVAILABLE = "Not available"
+NO_FIGURE = "–"
+NOT_A_DEVICE = "apneascope supports a qualified person's reading. It is not a medical device."
+SYNTHETIC = "Synthetic data: these signals and scorings were generated, and are of no real person."
+MCC_MEANING = "MCC is 1 for full agreement on 30 s epochs and 0 for chance."
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row with fewer cells than the header lets its last cell run to the end."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    # The indices of the columns that hold figures.
+    numeric: Sequence[int] = ()
+
+
+def signed(value: float | None, decimals: int = 2, plus: bool = False) -> str:
+    if value is None:
+        return NO_FIGURE
+    return f"{value:{'+' if plus else ''}z.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float | None) -> str:
+    return NO_FIGURE if share is None else f"{share:.0%}"
+
+
+def with_interval(mean: float | None, interval: tuple[float, float] | None) -> str:
+    if interval is None:
+        return signed(mean)
+    return f"{signed(mean)} ({signed(interval[0])} to {signed(interval[1])})"
+
+
+def estimated(estimate: Estimate | None) -> str:
+    return with_interval(estimate.mean, estimate.interval) if estimate else NO_FIGURE
+
+
+def duration(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.0f} s"
+    if seconds < 3600:
+        return f"{round(seconds / 60, 1):g} min"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min"
+
+
+def file_size(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 100_000 else f"{size / 1e3:.1f} kB"
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def count_of_kind(count: int, kind: EventKind) -> str:
+    return count_of(count, kind.caption if kind is EventKind.RERA else kind.caption.lower())
+
+
+def sentence(reason: str) -> str:
+    return f"{reason[:1].upper()}{reason[1:].rstrip('.')}."
+
+
+def started(start: Start | None) -> str:
+    if start is None:
+        return "Date unknown"
+    return f"{start.date or 'Date unknown,'} {start.time:%H:%M}"

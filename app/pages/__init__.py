@@ -1,0 +1,1 @@
+"""The Dash pages, one module each."""

@@ -1,0 +1,161 @@
+"""How bad is it, where, and does the detector agree?"""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
+
+from analysis.results.missing import Missing
+from analysis.results.night_results import NightResults
+from app.figures import detector_tables, night_tables, wording
+from app.figures.night_overview import night_overview
+from app.figures.night_tables import KeyFigure
+from app.figures.triggered import triggered_caption, triggered_figure
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import callback
+from app.pages.navigation import refresh_page
+from app.pages.visit import Visit
+from app.services import night_analysis, worklist
+from app.services.jobs import Status
+from app.services.worklist import NightDetails
+
+
+def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
+    details = worklist.night_details(visit.workspace, night_id)
+    job = details.entry.job
+    if job.pending:
+        progress = html.Div(widgets.job_progress(job), id="night-progress")
+        poll = dcc.Interval(id="night-poll", interval=widgets.POLL_MS)
+        body = [widgets.card("Analysing this night", progress, poll)]
+    elif job.status is Status.FAILED:
+        body = [_failure(job.error or "")]
+    else:
+        body = _results(night_analysis.night_results(visit.workspace, night_id), details)
+    return [dcc.Store(id="night-id", data=night_id), _heading(details), *_notices(details), *body]
+
+
+@callback(
+    Output("night-progress", "children"),
+    Input("night-poll", "n_intervals"),
+    State("night-id", "data"),
+)
+def follow_analysis(visit: Visit, _poll: int, night_id: int) -> Any:
+    job = worklist.night_details(visit.workspace, night_id).entry.job
+    if job.pending:
+        return widgets.job_progress(job)
+    refresh_page("night-poll")
+    return no_update
+
+
+@callback(Input("analyse-again", "n_clicks"), State("night-id", "data"))
+def analyse_again(visit: Visit, clicks: int | None, night_id: int) -> None:
+    if clicks:
+        night_analysis.analyse_again(visit.workspace, visit.user, night_id)
+        refresh_page()
+
+
+def _heading(details: NightDetails) -> Component:
+    entry = details.entry
+    named = f"Night {entry.name}" if entry.name != entry.patient_label else ""
+    facts = [entry.patient_name, named, wording.started(entry.start)]
+    pdf = f"/api/v1/nights/{entry.id}/report.pdf"
+    download = html.A("Download PDF", href=pdf, download="", className="button primary")
+    return widgets.heading(
+        entry.patient_label, facts, [download] if entry.job.status is Status.DONE else []
+    )
+
+
+def _notices(details: NightDetails) -> list[Component]:
+    notices = [widgets.notice(wording.SYNTHETIC, "warning")] if details.entry.synthetic else []
+    if details.warnings:
+        notices.append(widgets.notice([html.P(words) for words in details.warnings], "warning"))
+    for other in details.same_recording[:1]:
+        link = dcc.Link("another night", f"/nights/{other}")
+        notices.append(widgets.notice(["The same recording is also stored as ", link, "."]))
+    return notices
+
+
+def _failure(error: str) -> Component:
+    return widgets.card(
+        "The analysis failed",
+        widgets.notice(error, "error"),
+        html.P("The uploaded files are kept."),
+        dmc.Button("Try again", id="analyse-again"),
+    )
+
+
+def _results(results: NightResults, details: NightDetails) -> list[Component]:
+    figures = [_key_figure(figure) for figure in night_tables.key_figures(results)]
+    overview = widgets.graph(night_overview(results), "overview", zoomable=True)
+    hint = "Drag across a stretch to zoom every track; double-click for the whole night."
+    return [
+        html.Div(figures, className="key-figures", id="key-figures"),
+        widgets.card("The night", overview, widgets.caption(hint)),
+        _detectors(results),
+        _triggered(results),
+        html.Div([_stages(results), _events(results)], className="columns"),
+        _sources(results, details),
+    ]
+
+
+def _key_figure(figure: KeyFigure) -> Component:
+    value = [
+        html.Span(figure.value, className="value" if figure.available else "value missing"),
+        html.Span(figure.unit, className="unit"),
+        widgets.severity_badge(figure.severity) if figure.severity else None,
+    ]
+    content = [html.H2(figure.label), html.Div(value), widgets.caption(figure.footing)]
+    return html.Section(content, className="card key-figure")
+
+
+def _detectors(results: NightResults) -> Component:
+    warning = detector_tables.trained_on_warning(results)
+    cards = [
+        html.Details(
+            [
+                html.Summary(f"About {result.name}"),
+                *map(html.P, detector_tables.about_detector(result)),
+            ]
+        )
+        for result in results.detectors
+    ]
+    return widgets.card(
+        "Detectors",
+        widgets.notice(warning, "warning") if warning else None,
+        widgets.table(detector_tables.detector_table(results), id="detectors"),
+        widgets.caption(detector_tables.detector_caption(results)) if cards else None,
+        *cards,
+    )
+
+
+def _triggered(results: NightResults) -> Component:
+    title, groups = "Event-triggered averages", results.triggered
+    if isinstance(groups, Missing):
+        return widgets.card(title, widgets.missing(groups.reason))
+    figure = widgets.graph(triggered_figure(groups), "triggered")
+    return widgets.card(title, figure, widgets.caption(triggered_caption(groups)))
+
+
+def _stages(results: NightResults) -> Component:
+    if isinstance(results.stages, Missing):
+        return widgets.card("Stages", widgets.missing(results.stages.reason))
+    return widgets.card("Stages", widgets.table(night_tables.stage_table(results.stages)))
+
+
+def _events(results: NightResults) -> Component:
+    table = night_tables.event_table(results.night)
+    if not table.rows:
+        return widgets.card("Events", html.P("No event was scored.", className="muted"))
+    return widgets.card("Events", widgets.table(table))
+
+
+def _sources(results: NightResults, details: NightDetails) -> Component:
+    recording = results.night.recording
+    files = [(file.name, wording.file_size(file.size)) for file in details.files]
+    channels = None
+    if recording:
+        table = widgets.table(night_tables.channel_table(recording))
+        channels = html.Details([html.Summary("Channels"), table])
+    return widgets.card("Files", widgets.table(Table(("File", "Size"), files, (1,))), channels)

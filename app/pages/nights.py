@@ -1,0 +1,185 @@
+"""What is waiting for me? A drop zone and the worklist."""
+
+import math
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from app.figures import wording
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import browser_callback, callback
+from app.pages.navigation import refresh_page
+from app.pages.visit import Visit
+from app.services import demo, worklist
+from app.services.jobs import Status
+from app.services.worklist import NightEntry, Order, Worklist
+
+PAGE_SIZE = 25
+_IDLE_POLL_MS = 5000
+_ORDERS = {
+    Order.ADDED: "Last added first",
+    Order.PATIENT: "By patient",
+    Order.DATE: "Latest night first",
+    Order.AHI: "Highest AHI first",
+}
+
+
+def page(visit: Visit, query: dict[str, str]) -> list[Component]:
+    order = query.get("order", "") if query.get("order") in _ORDERS else Order.ADDED
+    number = query.get("page", "")
+    label: Any = {"aria-label": "Search the nights"}
+    order_label: Any = {"aria-label": "Order"}
+    controls = [
+        dmc.TextInput(
+            id="search",
+            value=query.get("search", ""),
+            placeholder="Search by patient, night or date",
+            debounce=250,
+            w=300,
+            **label,
+        ),
+        dmc.Select(
+            id="order",
+            value=order,
+            data=[{"value": value, "label": words} for value, words in _ORDERS.items()],
+            allowDeselect=False,
+            w=190,
+            **order_label,
+        ),
+    ]
+    first = int(number) if number.isdecimal() and len(number) < 7 else 1
+    return [
+        widgets.heading("Nights", actions=controls),
+        drop_zone(),
+        html.Div(id="worklist", className="card"),
+        dmc.Pagination(id="pages", value=max(first, 1), total=1, hideWithOnePage=True, size="sm"),
+        dcc.Interval(id="worklist-poll", interval=_IDLE_POLL_MS),
+        # What the worklist shows, so that polling redraws it only when something has changed.
+        dcc.Store(id="worklist-shown"),
+        # upload.js sets this when a night has been stored.
+        dcc.Store(id="uploaded"),
+    ]
+
+
+def drop_zone() -> Component:
+    """upload.js brings it to life."""
+    return html.Div(
+        [
+            html.Strong("Drop a night's files here"),
+            html.Span("A recording (EDF) together with its scoring, or either alone."),
+            html.Button("Choose files", className="button", id="choose-files"),
+        ],
+        id="drop-zone",
+    )
+
+
+@callback(
+    Output("worklist", "children"),
+    Output("worklist-shown", "data"),
+    Output("pages", "total"),
+    Output("pages", "value"),
+    Output("worklist-poll", "interval"),
+    Input("search", "value"),
+    Input("order", "value"),
+    Input("pages", "value"),
+    Input("worklist-poll", "n_intervals"),
+    Input("uploaded", "data"),
+    State("worklist-shown", "data"),
+    prevent_initial_call=False,
+)
+def show_worklist(
+    visit: Visit, search: str, order: str, number: int, _poll: Any, _upload: Any, shown: str | None
+) -> Any:
+    def fetch(page_number: int) -> Worklist:
+        offset = (page_number - 1) * PAGE_SIZE
+        return worklist.list_nights(visit.workspace, search or "", Order(order), PAGE_SIZE, offset)
+
+    if ctx.triggered_id in ("search", "order", "uploaded"):
+        number = 1
+    found = fetch(number)
+    pages = max(1, math.ceil(found.total / PAGE_SIZE))
+    if number > pages:
+        number, found = pages, fetch(pages)
+    state = str(hash((repr(found), search, number)))
+    if state == shown:
+        return no_update
+    busy = any(entry.job.pending for entry in found.entries)
+    return (
+        _worklist(found, search),
+        state,
+        pages,
+        number,
+        widgets.POLL_MS if busy else _IDLE_POLL_MS,
+    )
+
+
+browser_callback(
+    """(search, order, page) => {
+        window.apneascope.keepInAddress({search, order, page}, {order: "added", page: 1});
+    }""",
+    Input("search", "value"),
+    Input("order", "value"),
+    Input("pages", "value"),
+)
+
+
+@callback(Input("load-demo", "n_clicks"), running=[(Output("load-demo", "loading"), True, False)])
+def load_demo(visit: Visit, clicks: int | None) -> None:
+    if clicks:
+        demo.load_demo(visit.workspace, visit.user)
+        refresh_page()
+
+
+def _worklist(found: Worklist, search: str) -> Any:
+    if not found.total and search:
+        return widgets.empty_state("No night matches", "Try fewer words, or clear the search.")
+    if not found.total:
+        return widgets.empty_state(
+            "No nights yet",
+            "Drop a night's files above, or look around first with six synthetic nights.",
+            dmc.Button("Load the demo cohort", id="load-demo"),
+        )
+    header = ("Patient", "Night", "Start", "Length", "AHI (/h)", "Severity", "Analysis")
+    rows = [_row(entry) for entry in found.entries]
+    count = wording.count_of(found.total, "night")
+    return [
+        widgets.table(Table(header, rows, numeric=(3, 4)), className="worklist"),
+        widgets.caption(f"{count}. AHI and severity follow each night's reference scoring."),
+    ]
+
+
+def _row(entry: NightEntry) -> list[Any]:
+    patient = [
+        dcc.Link(entry.patient_label, f"/nights/{entry.id}", className="row-link"),
+        html.Span(entry.patient_name, className="muted") if entry.patient_name else None,
+        widgets.badge("Synthetic", "synthetic") if entry.synthetic else None,
+    ]
+    index = wording.NO_FIGURE
+    severity: Component = html.Span(entry.index_note.capitalize(), className="muted")
+    if entry.index_value is not None and entry.severity:
+        index = f"{'REI ' if entry.index_name == 'REI' else ''}{entry.index_value:.1f}"
+        severity = widgets.severity_badge(entry.severity)
+    length = wording.duration(entry.duration_s)
+    return [
+        patient,
+        entry.name,
+        wording.started(entry.start),
+        length,
+        index,
+        severity,
+        _state(entry),
+    ]
+
+
+def _state(entry: NightEntry) -> Any:
+    if entry.job.pending:
+        return widgets.job_progress(entry.job)
+    if entry.job.status is Status.FAILED:
+        return [
+            widgets.badge("Failed", "failed"),
+            html.Span("Open to try again", className="muted"),
+        ]
+    return "Done"

@@ -1,0 +1,119 @@
+"""What surrounds every page, and which page an address shows."""
+
+import logging
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+from fastapi import FastAPI
+
+from app.figures.wording import NOT_A_DEVICE
+from app.pages import night, nights, studies, widgets
+from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
+from app.pages.navigation import LOCATION, REFRESH
+from app.pages.visit import Visit
+
+# A page is called with the visit, the address's query and the numbers in its path.
+_PAGES: dict[str, Callable[..., Any]] = {
+    r"/": nights.page,
+    r"/nights/(\d{1,10})": night.page,
+    r"/studies": studies.page,
+}
+_SECTIONS = {"Nights": "/", "Studies": "/studies"}
+_THEME: Any = {
+    "fontFamily": "system-ui, sans-serif",
+    "primaryColor": "blue",
+    "primaryShade": 9,
+    "defaultRadius": "sm",
+}
+_INDEX = """<!DOCTYPE html>
+<html lang="en"><head>{%metas%}<title>{%title%}</title>
+<link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body></html>"""
+_log = logging.getLogger(__name__)
+
+
+def mount_pages(app: FastAPI) -> Dash:
+    dash = Dash(
+        __name__,
+        server=app,  # type: ignore[arg-type]
+        title="apneascope",
+        update_title=None,
+        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        index_string=_INDEX,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    dash.layout = _layout()
+    install_callbacks(dash)
+    return dash
+
+
+def is_page(path: str) -> bool:
+    return _find_page(path) is not None
+
+
+def _find_page(path: str) -> tuple[Callable[..., Any], list[int]] | None:
+    for pattern, page in _PAGES.items():
+        if match := re.fullmatch(pattern, path.rstrip("/") or "/"):
+            return page, [int(number) for number in match.groups()]
+    return None
+
+
+def _layout() -> Component:
+    brand = dcc.Link(
+        [html.Img(src="/assets/icon.svg", alt=""), "apneascope"], "/", className="brand"
+    )
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id=LOCATION, refresh="callback-nav"),
+            dcc.Store(id=REFRESH),
+            dmc.NotificationContainer(id=NOTIFICATIONS, position="top-right"),
+            html.Header([brand, html.Nav(id="sections")], className="top-bar"),
+            # Filled by upload.js, outside the page so that it survives a change of page.
+            html.Div(id="uploads", role="status"),
+            html.Main(id="page"),
+            html.Footer(NOT_A_DEVICE, className="foot"),
+        ],
+        theme=_THEME,
+        forceColorScheme="light",
+    )
+
+
+@callback(
+    Output("page", "children"),
+    Output("sections", "children"),
+    Input(LOCATION, "pathname"),
+    Input(LOCATION, "search"),
+    Input(REFRESH, "data"),
+    prevent_initial_call=False,
+)
+def show_page(visit: Visit, path: str | None, search: str | None, _refresh: Any) -> tuple[Any, Any]:
+    path = path or "/"
+    section = max((p for p in _SECTIONS.values() if path.startswith(p)), key=len, default="/")
+    links = [
+        dcc.Link(name, href, className="current" if href == section else "")
+        for name, href in _SECTIONS.items()
+    ]
+    return _content(visit, path, dict(parse_qsl((search or "").lstrip("?")))), links
+
+
+def _content(visit: Visit, path: str, query: dict[str, str]) -> Any:
+    back = dcc.Link("Back to the nights", "/", className="button")
+    found = _find_page(path)
+    if found is None:
+        return widgets.empty_state("No such page", "The address may be mistyped.", back)
+    try:
+        return found[0](visit, query, *found[1])
+    except REFUSALS as refusal:
+        return widgets.empty_state("This page cannot be shown", str(refusal), back)
+    except Exception:
+        _log.exception("A page failed.")
+        return widgets.empty_state("This page cannot be shown", UNEXPECTED, back)

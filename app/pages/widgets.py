@@ -1,0 +1,89 @@
+"""The pieces that pages are made of, so that they look alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from analysis.measures.indices import Severity
+from app.figures.theme import Figure
+from app.figures.wording import NOT_AVAILABLE, Table
+from app.services.jobs import JobState
+
+POLL_MS = 1000
+
+
+def heading(title: str, facts: Sequence[Any] = (), actions: Sequence[Any] = ()) -> Component:
+    words = html.Div(
+        [html.H1(title), html.P([html.Span(f) for f in facts if f], className="facts")]
+    )
+    return html.Header([words, html.Div(list(actions), className="actions")], className="heading")
+
+
+def card(title: str, *content: Any, **attributes: Any) -> Component:
+    return html.Section([html.H2(title), *content], className="card", **attributes)
+
+
+def caption(words: Any) -> Component:
+    return html.P(words, className="caption")
+
+
+def notice(words: Any, kind: str = "info") -> Component:
+    """`kind` is "info", "warning" or "error"."""
+    return html.Div(words, className=f"notice {kind}", role="alert" if kind == "error" else "note")
+
+
+def missing(reason: str) -> Component:
+    return html.P(f"{NOT_AVAILABLE}: {reason}.", className="muted")
+
+
+def empty_state(title: str, advice: str, *actions: Any) -> Component:
+    return html.Div([html.H2(title), html.P(advice), *actions], className="empty")
+
+
+def graph(figure: Figure, graph_id: str, zoomable: bool = False) -> Component:
+    config: Any = {
+        "displaylogo": False,
+        "displayModeBar": "hover" if zoomable else False,
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
+        "doubleClick": "reset",
+        "showTips": False,
+    }
+    height = {"height": f"{figure['layout']['height']}px"}
+    return dcc.Graph(id=graph_id, figure=figure, config=config, responsive=True, style=height)
+
+
+def table(content: Table, **attributes: Any) -> Component:
+    """Cells may be components."""
+    columns = len(content.header)
+
+    def cells(row: Sequence[Any]) -> list[Component]:
+        if len(row) < columns:
+            rest = html.Td(row[-1], colSpan=columns - len(row) + 1, className="muted")
+            return [*map(html.Td, row[:-1]), rest]
+        return [html.Td(cell, className=align(n)) for n, cell in enumerate(row)]
+
+    def align(column: int) -> str:
+        return "number" if column in content.numeric else ""
+
+    titles = [html.Th(t, className=align(n), scope="col") for n, t in enumerate(content.header)]
+    body = html.Tbody([html.Tr(cells(row)) for row in content.rows])
+    return html.Div(
+        html.Table([html.Thead(html.Tr(titles)), body], **attributes), className="table"
+    )
+
+
+def badge(words: str, kind: str = "plain") -> Component:
+    return html.Span(words, className=f"badge {kind}")
+
+
+def severity_badge(severity: Severity) -> Component:
+    return badge(severity.capitalize(), severity.value)
+
+
+def job_progress(job: JobState) -> Component:
+    label: Any = {"aria-label": job.activity}
+    bar = dmc.Progress(value=max(3, 100 * job.progress), size="sm", animated=True, **label)
+    return html.Div([bar, html.Span(job.activity)], className="job")

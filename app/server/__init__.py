@@ -1,0 +1,1 @@
+"""The one process that answers on the port: the API and the pages behind one gate."""

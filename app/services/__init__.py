@@ -1,0 +1,1 @@
+"""One module for each use case: the only code that touches the database, files and queue."""

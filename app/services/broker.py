@@ -1,0 +1,37 @@
+"""Waking workers through Celery. A lost message loses nothing: workers also look for themselves."""
+
+import logging
+
+from celery import Celery
+from kombu.exceptions import KombuError
+from sqlalchemy.exc import SQLAlchemyError
+
+from app.settings import Settings
+
+WORK_TASK = "apneascope.work"
+_log = logging.getLogger(__name__)
+
+
+def make_celery(settings: Settings) -> Celery:
+    url = settings.broker_url or f"sqla+sqlite:///{settings.data_dir / 'broker.db'}"
+    celery = Celery("apneascope", broker=url, set_as_current=False)
+    celery.conf.update(
+        task_ignore_result=True,
+        task_publish_retry=False,
+        task_default_queue="apneascope",
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+        worker_redirect_stdouts=False,
+    )
+    if url.startswith("redis"):
+        celery.conf.broker_transport_options = {"socket_connect_timeout": 2, "max_retries": 1}
+    return celery
+
+
+def wake_worker(celery: Celery, lane: str) -> None:
+    try:
+        celery.send_task(WORK_TASK, (lane,))
+    except (KombuError, SQLAlchemyError, OSError) as error:
+        _log.warning("The broker cannot be reached (%s); jobs wait.", type(error).__name__)

@@ -1,0 +1,135 @@
+"""Storing a night's files: all of it, or nothing."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from analysis.formats.pairing import NightFiles
+from analysis.formats.reading import read_night
+from analysis.formats.recognition import holds_signals
+from analysis.formats.source import ReadOptions
+from analysis.night import Night
+from app.db.tables import FileRow, NightRow, PatientRow
+from app.services import audit, jobs
+from app.services.access import User
+from app.services.file_store import Received
+from app.services.jobs import JobKind
+from app.services.nights import READ_OPTIONS
+from app.services.scoring_rows import save_scoring
+from app.services.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Imported:
+    night_id: int
+    name: str
+    # False if these very files were already stored.
+    new: bool
+
+
+def import_files(
+    workspace: Workspace, user: User, night: NightFiles, options: ReadOptions | None = None
+) -> Imported:
+    """Copies files that are already on this machine."""
+    with workspace.files.staging() as staging:
+        received = [staging.copy(file) for file in night.files]
+        return import_received(workspace, user, received, options, night)
+
+
+def import_received(
+    workspace: Workspace,
+    user: User,
+    received: Sequence[Received],
+    options: ReadOptions | None = None,
+    paired: NightFiles | None = None,
+) -> Imported:
+    """Reads the files first, so that a bad one is refused before anything is stored."""
+    files = list({file.sha256: file for file in reversed(received)}.values())[::-1]
+    key = hashlib.sha256(" ".join(sorted(file.sha256 for file in files)).encode()).hexdigest()
+    if stored := _already_stored(workspace, key, files):
+        return stored
+    options = options or ReadOptions()
+    sources = tuple(file.source for file in files)
+    night = replace(paired, files=sources).read(options) if paired else read_night(sources, options)
+    try:
+        night_id = _store(workspace, user, night, files, key, options)
+    except IntegrityError:
+        # Another request stored this night, or its patient, at the same moment.
+        if stored := _already_stored(workspace, key, files):
+            return stored
+        night_id = _store(workspace, user, night, files, key, options)
+    jobs.wake(workspace, JobKind.NIGHT)
+    return Imported(night_id, night.name, new=True)
+
+
+def _already_stored(workspace: Workspace, key: str, files: Sequence[Received]) -> Imported | None:
+    with workspace.db.read() as session:
+        row = session.scalar(select(NightRow).where(NightRow.content_key == key))
+        if row is None:
+            return None
+        for file in files:  # Puts back any that has gone missing.
+            workspace.files.keep(file)
+        return Imported(row.id, row.name, new=False)
+
+
+def _store(
+    workspace: Workspace,
+    user: User,
+    night: Night,
+    files: Sequence[Received],
+    key: str,
+    options: ReadOptions,
+) -> int:
+    with workspace.db.write() as session:
+        row = NightRow(
+            patient=_patient_row(session, night),
+            name=night.name,
+            content_key=key,
+            start_date=night.start.date if night.start else None,
+            start_time=night.start.time if night.start else None,
+            duration_s=night.duration_s,
+            synthetic=night.synthetic,
+            read_options=READ_OPTIONS.dump_python(options, mode="json"),
+            warnings=list(night.warnings),
+            created_by=user.id,
+            files=[
+                FileRow(
+                    name=file.source.name,
+                    sha256=file.sha256,
+                    size=file.size,
+                    holds_signals=holds_signals(file.source),
+                )
+                for file in files
+            ],
+        )
+        session.add(row)
+        session.flush()
+        for scoring in night.scorings:
+            saved = save_scoring(session, row.id, scoring, user.id)
+            saved.is_reference = scoring is night.reference
+        jobs.enqueue(session, user, JobKind.NIGHT, row.id)
+        audit.record(session, user, "imported", row)
+        session.flush()
+        # Last, when only the commit is left: a row must never name a file that is not there.
+        for file in files:
+            workspace.files.keep(file)
+        return row.id
+
+
+def _patient_row(session: Session, night: Night) -> PatientRow:
+    patient = night.patient
+    if patient.code:
+        known = session.scalar(select(PatientRow).where(PatientRow.code == patient.code))
+        if known:
+            return known
+    return PatientRow(
+        code=patient.code or None,
+        label=patient.code or night.name,
+        name=patient.name,
+        sex=patient.sex,
+        birth_date=patient.birth_date,
+    )

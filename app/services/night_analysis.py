@@ -1,0 +1,118 @@
+"""Analysing a stored night, keeping the outcome as rows, and getting it back."""
+
+import hashlib
+
+from sqlalchemy import delete, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Session
+
+from analysis.detectors.model import Card
+from analysis.detectors.model_files import CARD_JSON
+from analysis.progress import Progress
+from analysis.results.missing import Missing, known
+from analysis.results.night_results import NightResults, analyse_night, assess
+from analysis.results.predictions import Prediction, Predictions
+from analysis.results.summary import summarise
+from app.db.tables import CardRow, JobRow, NightRow, PredictionRow, ScoreRow, ScoringRow
+from app.services import audit, jobs
+from app.services.access import User
+from app.services.errors import ConflictError
+from app.services.jobs import Claim, JobKind, Status, Store
+from app.services.nights import load_night, night_row
+from app.services.scoring_rows import load_scoring, save_scoring
+from app.services.workspace import Workspace
+
+
+def analyse(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
+    """The worker's job."""
+    progress(0.0, "Reading the files")
+    with workspace.db.read() as session:
+        night = load_night(workspace, session, night_row(session, claim.subject_id))
+    results = analyse_night(night, progress=progress)
+    progress(0.95, "Saving the results")
+    summary = summarise(results)
+
+    def store(session: Session) -> None:
+        row = night_row(session, claim.subject_id)
+        _replace_predictions(session, row, results, claim.user_id)
+        row.summary = summary
+        index = results.index
+        if isinstance(index, Missing):
+            row.index_name, row.index_value, row.index_note = None, None, index.reason
+        else:
+            row.index_name, row.index_value, row.index_note = index.name, index.value, index.footing
+
+    return store
+
+
+def analyse_again(workspace: Workspace, user: User, night_id: int) -> None:
+    with workspace.db.write() as session:
+        row = night_row(session, night_id)
+        jobs.enqueue(session, user, JobKind.NIGHT, row.id)
+        audit.record(session, user, "reanalysed", row)
+    jobs.wake(workspace, JobKind.NIGHT)
+
+
+def night_results(workspace: Workspace, night_id: int) -> NightResults:
+    with workspace.db.read() as session:
+        row = night_row(session, night_id)
+        job = session.scalars(select(JobRow).where(jobs.job_of(JobKind.NIGHT, row.id))).one()
+        if job.status == Status.FAILED:
+            raise ConflictError(f"This night's analysis failed. {job.error}")
+        if job.status != Status.DONE:
+            raise ConflictError("This night is still being analysed: try again when it is done.")
+        night, predictions = load_night(workspace, session, row), _load_predictions(session, row)
+    return assess(night, predictions)
+
+
+def _replace_predictions(
+    session: Session, night: NightRow, results: NightResults, user_id: int
+) -> None:
+    earlier = select(PredictionRow.scoring_id).where(PredictionRow.night_id == night.id)
+    session.execute(delete(ScoringRow).where(ScoringRow.id.in_(earlier)))
+    session.execute(delete(PredictionRow).where(PredictionRow.night_id == night.id))
+    for result in results.detectors:
+        prediction = result.prediction
+        row = PredictionRow(
+            night_id=night.id,
+            detector=result.name,
+            scoring_id=save_scoring(session, night.id, prediction.scoring, user_id).id,
+            card_digest=_save_card(session, prediction.card) if prediction.card else None,
+            trained_on=prediction.trained_on,
+        )
+        session.add(row)
+        session.flush()
+        if confusion := known(result.confusion):
+            session.add(ScoreRow(prediction_id=row.id, mcc=confusion.mcc, **vars(confusion)))
+    session.add_all(
+        PredictionRow(night_id=night.id, detector=name, skipped=reason)
+        for name, reason in results.skipped.items()
+    )
+
+
+def _save_card(session: Session, card: Card) -> str:
+    digest = hashlib.sha256(CARD_JSON.dump_json(card)).hexdigest()
+    values = {"digest": digest, "content": CARD_JSON.dump_python(card, mode="json")}
+    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+    session.execute(dialect.insert(CardRow).values(values).on_conflict_do_nothing())
+    return digest
+
+
+def _load_predictions(session: Session, night: NightRow) -> Predictions:
+    rows = session.execute(
+        select(PredictionRow, ScoringRow, CardRow.content)
+        .outerjoin(ScoringRow, ScoringRow.id == PredictionRow.scoring_id)
+        .outerjoin(CardRow)
+        .where(PredictionRow.night_id == night.id)
+        .order_by(PredictionRow.id)
+    ).all()
+    made = tuple(
+        Prediction(
+            load_scoring(session, scoring),
+            CARD_JSON.validate_python(card) if card else None,
+            row.trained_on,
+        )
+        for row, scoring, card in rows
+        if scoring is not None
+    )
+    return Predictions(made, {row.detector: row.skipped for row, _, _ in rows if row.skipped})

@@ -1,0 +1,70 @@
+"""A stored night, as the engine's `Night`."""
+
+import json
+from functools import lru_cache
+from pathlib import Path
+
+from pydantic import TypeAdapter
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from analysis.formats.reading import read_recording
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.night import InputError, Night, Origin, Patient, Recording, Start
+from app.db.tables import NightRow, PatientRow, ScoringRow
+from app.services.errors import NotFoundError
+from app.services.scoring_rows import load_scoring
+from app.services.workspace import Workspace
+
+READ_OPTIONS = TypeAdapter(ReadOptions)
+LARGEST_ID = 2**31 - 1
+_OPEN_RECORDINGS = 24
+
+
+def night_row(session: Session, night_id: int) -> NightRow:
+    row = session.get(NightRow, night_id) if 0 < night_id <= LARGEST_ID else None
+    if row is None:
+        raise NotFoundError(f"There is no night {night_id}: it may have been deleted.")
+    return row
+
+
+def start_of(row: NightRow) -> Start | None:
+    return None if row.start_time is None else Start(row.start_time, row.start_date)
+
+
+def patient_of(row: PatientRow) -> Patient:
+    return Patient(row.code or "", row.name, row.sex, row.birth_date)
+
+
+def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
+    """With what people scored, the reference first. Scorings come from rows, never from files."""
+    scorings = session.scalars(
+        select(ScoringRow)
+        .where(ScoringRow.night_id == row.id, ScoringRow.origin != Origin.DETECTOR)
+        .order_by(ScoringRow.is_reference.desc(), ScoringRow.id)
+    ).all()
+    return Night(
+        name=row.name,
+        patient=patient_of(row.patient),
+        recording=recording_of(workspace, row),
+        scorings=tuple(load_scoring(session, scoring) for scoring in scorings),
+        start=start_of(row),
+        warnings=tuple(row.warnings),
+    )
+
+
+def recording_of(workspace: Workspace, row: NightRow) -> Recording | None:
+    kept = [file for file in row.files if file.holds_signals]
+    files = tuple(SourceFile(file.name, workspace.files.path(file.sha256)) for file in kept)
+    for file in files:
+        if not file.path.exists():
+            raise InputError(
+                f"{file.name} is missing from the data folder: upload this night's files again."
+            )
+    return _open(files, json.dumps(row.read_options), workspace.cache_folder(row.id))
+
+
+@lru_cache(maxsize=_OPEN_RECORDINGS)
+def _open(files: tuple[SourceFile, ...], options: str, cache_folder: Path) -> Recording | None:
+    """Stored files never change, and finding the gaps in a large one takes a pass over it."""
+    return read_recording(files, READ_OPTIONS.validate_json(options), cache_folder)

@@ -1,0 +1,70 @@
+"""A scoring as rows, and back."""
+
+from itertools import zip_longest
+
+from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
+
+from analysis.night import Event, EventKind, Origin, Scoring, Stage
+from app.db.tables import EpochRow, EventRow, ScoringRow
+
+
+def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int) -> ScoringRow:
+    row = ScoringRow(
+        night_id=night_id,
+        name=scoring.name,
+        origin=scoring.origin,
+        covers_breathing=scoring.covers_breathing,
+        has_probabilities=bool(scoring.probabilities),
+        notes=list(scoring.notes),
+        created_by=user_id,
+    )
+    session.add(row)
+    session.flush()
+    reach = range(max(scoring.unassessed, default=-1) + 1)
+    epochs = [
+        {
+            "scoring_id": row.id,
+            "number": number,
+            "stage": stage,
+            "probability": probability,
+            "assessed": number not in scoring.unassessed,
+        }
+        for number, (stage, probability, _) in enumerate(
+            zip_longest(scoring.stages, scoring.probabilities, reach)
+        )
+    ]
+    events = [
+        {"scoring_id": row.id, "number": number, **vars(event)}
+        for number, event in enumerate(scoring.events)
+    ]
+    for table, values in ((EpochRow, epochs), (EventRow, events)):
+        if values:
+            session.connection().execute(insert(table), values)
+    return row
+
+
+def load_scoring(session: Session, row: ScoringRow) -> Scoring:
+    epochs = session.execute(
+        select(EpochRow.stage, EpochRow.probability, EpochRow.assessed)
+        .where(EpochRow.scoring_id == row.id)
+        .order_by(EpochRow.number)
+    ).all()
+    events = session.execute(
+        select(EventRow.onset_s, EventRow.duration_s, EventRow.kind, EventRow.label, EventRow.timed)
+        .where(EventRow.scoring_id == row.id)
+        .order_by(EventRow.number)
+    )
+    return Scoring(
+        name=row.name,
+        origin=Origin(row.origin),
+        stages=tuple(Stage(stage) for stage, _, _ in epochs if stage),
+        events=tuple(
+            Event(onset_s, duration_s, EventKind(kind), label, timed)
+            for onset_s, duration_s, kind, label, timed in events
+        ),
+        covers_breathing=row.covers_breathing,
+        probabilities=tuple(p for _, p, _ in epochs) if row.has_probabilities else (),
+        unassessed=frozenset(n for n, (_, _, assessed) in enumerate(epochs) if not assessed),
+        notes=tuple(row.notes),
+    )

@@ -1,0 +1,139 @@
+"""Finding stored nights, and where each stands."""
+
+import datetime as dt
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, Text, cast, func, or_, select
+from sqlalchemy.orm import contains_eager
+
+from analysis.measures.indices import Severity, severity_of
+from analysis.night import Start
+from app.db.tables import FileRow, JobRow, NightRow, PatientRow
+from app.services.jobs import JobKind, JobState, job_of, state_of
+from app.services.nights import night_row, start_of
+from app.services.workspace import Workspace
+
+
+class Order(StrEnum):
+    ADDED = "added"
+    PATIENT = "patient"
+    DATE = "date"
+    AHI = "ahi"
+
+
+@dataclass(frozen=True)
+class NightEntry:
+    id: int
+    name: str
+    patient_id: int
+    patient_label: str
+    patient_name: str
+    start: Start | None
+    duration_s: float
+    synthetic: bool
+    job: JobState
+    # "AHI" or "REI" of the reference scoring. The note is its footing, or why there is none.
+    index_name: str | None
+    index_value: float | None
+    index_note: str
+    added_at: dt.datetime
+
+    @property
+    def severity(self) -> Severity | None:
+        return None if self.index_value is None else severity_of(self.index_value)
+
+
+@dataclass(frozen=True)
+class Worklist:
+    entries: list[NightEntry]
+    total: int
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True)
+class NightDetails:
+    entry: NightEntry
+    files: list[StoredFile]
+    warnings: list[str]
+    # As summary.json; None until an analysis has finished.
+    summary: dict[str, Any] | None
+    # Other nights that were stored with the same recording.
+    same_recording: list[int]
+
+
+_SORTING = {
+    Order.ADDED: NightRow.id.desc(),
+    Order.PATIENT: func.lower(PatientRow.label),
+    Order.DATE: NightRow.start_date.desc().nulls_last(),
+    Order.AHI: NightRow.index_value.desc().nulls_last(),
+}
+
+
+def list_nights(
+    workspace: Workspace,
+    search: str = "",
+    order: Order = Order.ADDED,
+    limit: int = 50,
+    offset: int = 0,
+) -> Worklist:
+    """Each word of `search` must be in the patient's code or name, the night's name or its date."""
+    matches = [_mentions(word) for word in search.replace("\0", " ").lower().split()[:10]]
+    counted = select(func.count()).select_from(NightRow)
+    page = (
+        select(NightRow, JobRow)
+        .join(PatientRow)
+        .join(JobRow, job_of(JobKind.NIGHT, NightRow.id.expression))
+        .options(contains_eager(NightRow.patient))
+        .where(*matches)
+        .order_by(_SORTING[order], NightRow.id.desc())
+    )
+    with workspace.db.read() as session:
+        total = session.scalar(counted.join(PatientRow).where(*matches) if matches else counted)
+        rows = session.execute(page.limit(limit).offset(offset))
+        return Worklist([_entry(night, job) for night, job in rows], total or 0)
+
+
+def night_details(workspace: Workspace, night_id: int) -> NightDetails:
+    with workspace.db.read() as session:
+        row = night_row(session, night_id)
+        job = session.scalars(select(JobRow).where(job_of(JobKind.NIGHT, row.id))).one()
+        recordings = [file.sha256 for file in row.files if file.holds_signals]
+        twins = select(FileRow.night_id).where(FileRow.sha256.in_(recordings))
+        return NightDetails(
+            entry=_entry(row, job),
+            files=[StoredFile(file.name, file.sha256, file.size) for file in row.files],
+            warnings=row.warnings,
+            summary=row.summary,
+            same_recording=sorted(set(session.scalars(twins)) - {row.id}),
+        )
+
+
+def _mentions(word: str) -> ColumnElement[bool]:
+    columns = (PatientRow.label, PatientRow.name, NightRow.name, cast(NightRow.start_date, Text))
+    return or_(*(func.lower(column).contains(word, autoescape=True) for column in columns))
+
+
+def _entry(night: NightRow, job: JobRow) -> NightEntry:
+    return NightEntry(
+        id=night.id,
+        name=night.name,
+        patient_id=night.patient_id,
+        patient_label=night.patient.label,
+        patient_name=night.patient.name,
+        start=start_of(night),
+        duration_s=night.duration_s,
+        synthetic=night.synthetic,
+        job=state_of(job),
+        index_name=night.index_name,
+        index_value=night.index_value,
+        index_note=night.index_note,
+        added_at=night.created_at,
+    )

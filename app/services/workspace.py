@@ -1,0 +1,57 @@
+"""One installation: its database, files and queue."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from alembic.util import CommandError
+from celery import Celery
+from sqlalchemy import URL
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from app.db.database import Database
+from app.services.broker import make_celery
+from app.services.errors import SetupError
+from app.services.file_store import FileStore
+from app.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    settings: Settings
+    db: Database
+    files: FileStore
+    celery: Celery
+
+    def cache_folder(self, night_id: int) -> Path:
+        """Safe to delete at any time."""
+        return self.settings.data_dir / "cache" / str(night_id)
+
+    def close(self) -> None:
+        self.celery.close()
+        self.db.engine.dispose()
+
+
+def open_workspace(settings: Settings) -> Workspace:
+    """Creates or migrates the database first."""
+    folder = settings.data_dir
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise SetupError(
+            f"The data folder {folder} cannot be made ({error.strerror}): set APNEASCOPE_DATA_DIR."
+        ) from None
+    default_url = URL.create("sqlite", database=str(folder / "apneascope.db"))
+    try:
+        database = Database(settings.database_url or default_url)
+        database.migrate()
+    except (ArgumentError, ImportError):
+        raise SetupError("APNEASCOPE_DATABASE_URL is not a Postgres or SQLite URL.") from None
+    except DBAPIError as error:
+        cause = str(error.orig).splitlines()[0]
+        setting = "APNEASCOPE_DATABASE_URL" if settings.database_url else "APNEASCOPE_DATA_DIR"
+        raise SetupError(f"The database cannot be opened ({cause}): check {setting}.") from None
+    except CommandError:
+        raise SetupError(
+            "The database was made by a newer apneascope: upgrade to use it."
+        ) from None
+    return Workspace(settings, database, FileStore(folder), make_celery(settings))
