@@ -5,6 +5,9 @@ import os
 import sys
 import threading
 import time
+import warnings
+
+from celery.exceptions import SecurityWarning
 
 from app.services import jobs
 from app.services.broker import WORK_TASK
@@ -30,6 +33,8 @@ def run_worker(workspace: Workspace) -> None:
             finally:
                 busy[kind].release()
 
+    # Under root it advises an option that this command does not have.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     threading.Thread(target=_look_for_jobs, args=(workspace, busy), daemon=True).start()
     workspace.celery.Worker(
         # Threads share the compiled code and the models, and the numerics release the GIL.

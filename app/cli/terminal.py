@@ -19,7 +19,7 @@ def print_table(table: Table) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for number, title in enumerate(table.header):
         justify = "right" if number in table.numeric else "left"
-        shown.add_column(Text(title.replace("\u00ad", "")), justify=justify, overflow="fold")  # type: ignore[arg-type]
+        shown.add_column(Text(title), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in table.rows:
         if len(row) == len(table.header):
             shown.add_row(*map(Text, row))

@@ -16,8 +16,8 @@ _HEADER = (
     "Extra (FP)",
     "Missed (FN)",
     "Clear (TN)",
-    "Sensi\u00adtivity",
-    "Speci\u00adficity",
+    "Sensitivity",
+    "Specificity",
     "MCC on new patients (95% interval)",
 )
 

@@ -39,7 +39,15 @@ def _hypnogram(night: Night, clock: Clock) -> Track:
     if staging is None:
         return _nothing("<b>Hypnogram</b>: not available, no sleep stages")
     levels = [_STAGE_LEVELS.get(stage) for stage in staging.stages[:count]]
-    line = _steps(clock, levels) | {"line": _step_line(theme.FAINT), "hoverinfo": "skip"}
+    changes = [n for n in range(1, len(levels)) if levels[n] != levels[n - 1]]
+    line = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [x for n in changes for x in (clock.at(n * EPOCH_S),) * 3],
+        "y": [y for n in changes for y in (levels[n - 1], levels[n], None)],
+        "line": {"color": theme.FAINT, "width": 0.8},
+        "hoverinfo": "skip",
+    }
     bars = [
         spans(clock, stage, _stretches(flags), level, 0.5, theme.STAGE_COLOURS[stage])
         for stage, level in _STAGE_LEVELS.items()
@@ -82,15 +90,7 @@ def _scored_events(night: Night, clock: Clock) -> Track:
 def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:
     """Its events in a lane above its probability."""
     scoring = result.prediction.scoring
-    probability = _steps(
-        clock, [p if p is None else round(p, 3) for p in scoring.probabilities]
-    ) | {
-        "name": f"{result.name} probability",
-        "line": _step_line(theme.ACCENT, 0.8),
-        "fill": "tozeroy",
-        "fillcolor": "rgba(11,106,162,0.14)",
-        "hovertemplate": "Probability %{y:.2f}<br>%{x}<extra></extra>",
-    }
+    probability = _probability(clock, scoring.probabilities)
     flags = _event_bars(
         clock, f"Flagged by {result.name}", scoring.breathing, 1.35, 0.36, theme.DETECTOR
     )
@@ -132,19 +132,23 @@ def _stretches(epochs: Mask) -> list[tuple[float, float]]:
     return [(first * EPOCH_S, (stop - first) * EPOCH_S) for first, stop in runs(epochs)]
 
 
-def _steps(clock: Clock, levels: Sequence[float | None]) -> Part:
-    """One level for each epoch. A stretch is drawn to its end, and returns to 0 before a hole."""
+def _probability(clock: Clock, probabilities: Sequence[float | None]) -> Part:
+    """Steps that drop to 0 at both ends of each stretch, so that the fill leaves holes empty."""
     x: list[str | None] = []
     y: list[float | None] = []
-    for first, stop in runs(np.array([level is not None for level in levels], dtype=bool)):
-        changes = [n for n in range(first, stop) if n == first or levels[n] != levels[n - 1]]
-        x += [*(clock.at(epoch * EPOCH_S) for epoch in (*changes, stop)), None]
-        y += [*(levels[epoch] for epoch in changes), levels[stop - 1], None]
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y}
-
-
-def _step_line(colour: str, width: float = 1) -> Part:
-    return {"color": colour, "width": width, "shape": "hv"}
+    for first, stop in runs(np.array([p is not None for p in probabilities], dtype=bool)):
+        x += [*(clock.at(n * EPOCH_S) for n in (first, *range(first, stop), stop)), None]
+        y += [0, *theme.values(np.array(probabilities[first:stop])), 0, None]
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": {"color": theme.ACCENT, "width": 0.7, "shape": "hv"},
+        "fill": "tozeroy",
+        "fillcolor": "rgba(11,106,162,0.14)",
+        "hovertemplate": "Probability %{y:.2f}<br>%{x}<extra></extra>",
+    }
 
 
 def _nothing(title: str) -> Track:

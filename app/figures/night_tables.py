@@ -7,7 +7,7 @@ from statistics import fmean
 from analysis.measures.indices import BreathingIndex, Severity
 from analysis.measures.sleep import StageTimes
 from analysis.night import SCORED_STAGES, EventKind, Night, Recording, Stage
-from analysis.results.missing import Missing
+from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults
 from app.figures import wording
 from app.figures.wording import NO_FIGURE, NOT_AVAILABLE, Table, duration, sentence
@@ -34,7 +34,7 @@ def key_figures(results: NightResults) -> list[KeyFigure]:
     night = results.night
     return [
         _index_figure(results.index),
-        _events_figure(night),
+        _events_figure(night, known(results.index)),
         _sleep_figure(results.stages),
         _length_figure(night),
     ]
@@ -100,16 +100,16 @@ def _index_figure(index: BreathingIndex | Missing) -> KeyFigure:
     return KeyFigure(index.name, f"{index.value:.1f}", footing, "/h", index.severity)
 
 
-def _events_figure(night: Night) -> KeyFigure:
+def _events_figure(night: Night, index: BreathingIndex | None) -> KeyFigure:
     label, scoring = "Apneas and hypopneas", night.reference
     if scoring is None or not scoring.covers_breathing:
         return KeyFigure(label, NOT_AVAILABLE, "No respiratory scoring.")
     kinds = Counter(event.kind for event in scoring.breathing)
     parts = [wording.count_of_kind(count, kind) for kind, count in kinds.most_common()]
-    how = "marked by epoch" if scoring.marks_only else "in sleep and wake"
-    footing = (
-        f"{', '.join(parts)}, {how}." if parts else "Breathing was scored, and none was found."
-    )
+    footing = ", ".join(parts) or "Breathing was scored, and none was found"
+    footing += ", marked by epoch." if scoring.marks_only else "."
+    if index and (outside := kinds.total() - len(index.events)):
+        footing += f" The {index.name} leaves out {outside} in wake or unscored epochs."
     return KeyFigure(label, str(kinds.total()), footing)
 
 

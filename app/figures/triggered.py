@@ -15,16 +15,13 @@ _TITLE_PX = 34
 
 
 def triggered_caption(groups: Sequence[TriggeredGroup]) -> str:
-    channels = "; ".join(
-        f"{group.mean.label}: {', '.join(channel.label for channel in group.channels)}"
-        for group in groups
-    )
+    channels = " and ".join(", ".join(c.label for c in group.channels) for group in groups)
     events = count_of(max(group.mean.event_count for group in groups), "scored event")
     return (
         f"Signal amplitude around {events}, "
         "as z-scores against random times. A fall at the start and a rebound at the end are what "
         "a detector could pick up; if muscle shows them too, it may not be seeing the brain. "
-        f"IPMI is the 10 s after less the 10 s before. Thick lines are means. {channels}."
+        f"IPMI is the 10 s after less the 10 s before. Thick lines are the means of {channels}."
     )
 
 

@@ -49,7 +49,7 @@ def notify(message: str, failed: bool = False) -> None:
         "action": "show",
         "id": message,
         "message": message,
-        "color": "red" if failed else "blue",
+        "color": "red" if failed else "accent",
         "autoClose": False if failed else 5000,
     }
     set_props(NOTIFICATIONS, {"sendNotifications": [notification]})

@@ -8,10 +8,11 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, _dash_renderer, dcc, html
 from dash.development.base_component import Component
 from fastapi import FastAPI
 
+from app.figures.theme import ACCENT
 from app.figures.wording import NOT_A_DEVICE
 from app.pages import night, nights, studies, widgets
 from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
@@ -27,8 +28,8 @@ _PAGES: dict[str, Callable[..., Any]] = {
 _SECTIONS = {"Nights": "/", "Studies": "/studies"}
 _THEME: Any = {
     "fontFamily": "system-ui, sans-serif",
-    "primaryColor": "blue",
-    "primaryShade": 9,
+    "colors": {"accent": ["#e7f1f8"] * 3 + ["#8fc4e8"] * 3 + [ACCENT] + ["#095a8a"] * 3},
+    "primaryColor": "accent",
     "defaultRadius": "sm",
 }
 _INDEX = """<!DOCTYPE html>
@@ -38,10 +39,12 @@ _INDEX = """<!DOCTYPE html>
 _log = logging.getLogger(__name__)
 
 
-def mount_pages(app: FastAPI) -> Dash:
+def create_pages() -> Dash:
+    # Mantine needs React 19, which Dash carries but does not yet use by default.
+    _dash_renderer._set_react_version("19.2.4")
     dash = Dash(
         __name__,
-        server=app,  # type: ignore[arg-type]
+        server=FastAPI(openapi_url=None),  # type: ignore[arg-type]
         title="apneascope",
         update_title=None,
         assets_folder=str(Path(__file__).parents[1] / "assets"),

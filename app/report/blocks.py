@@ -113,7 +113,7 @@ def _column_widths(content: Table, width_pt: float) -> list[float]:
     register_fonts()
 
     def needed(words: str) -> float:
-        return float(stringWidth(words.replace("\u00ad", ""), REGULAR, _CELL_PT))
+        return float(stringWidth(words, REGULAR, _CELL_PT))
 
     full = [row for row in content.rows if len(row) == len(content.header)]
     wanted = []

@@ -1,19 +1,17 @@
 """Putting the API, the pages and their guards together."""
 
-from fastapi import FastAPI, Request, Response
-from fastapi.responses import HTMLResponse
-from starlette.routing import Match
+from dash import Dash
+from fastapi import FastAPI
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from analysis import __version__
 from app import api
 from app.api.problems import answer_errors, problem
-from app.pages.shell import is_page, mount_pages
+from app.pages.shell import create_pages, is_page
 from app.server import sign_in
 from app.server.gate import Gate
 from app.server.headers import ProtectiveHeaders
 from app.services.workspace import Workspace
-
-_METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 
 
 def create_app(workspace: Workspace) -> FastAPI:
@@ -29,28 +27,31 @@ def create_app(workspace: Workspace) -> FastAPI:
 
     app.include_router(sign_in.router)
     app.include_router(api.router)
-    dash = mount_pages(app)
-
-    # Ahead of Dash's own catch-all, which would answer any path with a page and 200.
-    @app.api_route("/{path:path}", methods=list(_METHODS), include_in_schema=False)
-    async def page_or_nothing(request: Request) -> Response:
-        path = request.url.path
-        if request.method == "GET" and not f"{path}/".startswith("/api/"):
-            return HTMLResponse(dash.index(), 200 if is_page(path) else 404)
-        if allowed := _other_methods(request):
-            refusal = problem(405, f"This address takes {' or '.join(allowed)}.")
-            refusal.headers["Allow"] = ", ".join(allowed)
-            return refusal
-        return problem(404, "There is nothing at this address; /openapi.json lists the routes.")
-
+    pages = create_pages()
+    app.router.default = _pages_or_nothing(pages)
     app.add_middleware(Gate, workspace=workspace)
-    app.add_middleware(ProtectiveHeaders, script_hashes=dash.csp_hashes())
+    app.add_middleware(ProtectiveHeaders, script_hashes=pages.csp_hashes())
     return app
 
 
-def _other_methods(request: Request) -> list[str]:
-    def taken(method: str) -> bool:
-        scope = {**request.scope, "method": method}
-        return any(route.matches(scope)[0] is Match.FULL for route in api.router.routes)
+def _pages_or_nothing(pages: Dash) -> ASGIApp:
+    """Dash gets only what no route took: in charge, it would answer any path and hide errors."""
 
-    return [method for method in _METHODS if taken(method)]
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        path = scope["path"]
+
+        async def send_as_missing(message: Message) -> None:
+            await send({**message, "status": 404} if "status" in message else message)
+
+        if path.startswith(("/_dash-", "/assets/")):
+            await pages.server(scope, receive, send)
+        elif scope["method"] != "GET" or f"{path}/".startswith("/api/"):
+            nothing = problem(
+                404, "There is nothing at this address; /openapi.json lists the routes."
+            )
+            await nothing(scope, receive, send)
+        else:
+            index = {**scope, "path": "/"}
+            await pages.server(index, receive, send if is_page(path) else send_as_missing)
+
+    return answer

@@ -1,0 +1,76 @@
+"""The product as its users run it: commands, and a server in a process of its own."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+from typer.testing import CliRunner
+
+from app.cli import commands
+
+TOKEN = "a-token-for-tests"
+BEARER = {"Authorization": f"Bearer {TOKEN}"}
+PROGRAM = Path(sys.executable).parent / "apneascope"
+
+
+def run(*arguments, env=None):
+    """In this process, which is quicker. An exception other than a refusal fails the test."""
+    return CliRunner().invoke(commands, list(map(str, arguments)), env=env, catch_exceptions=False)
+
+
+def environment(data_dir, **settings):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("APNEASCOPE_")}
+    settings = {"data_dir": data_dir, "token": TOKEN} | settings
+    return inherited | {f"APNEASCOPE_{k.upper()}": str(v) for k, v in settings.items()}
+
+
+def eventually(check, timeout_s=120):
+    """The first true value of `check`."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := check()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return value
+
+
+def upload(client, paths, route="/api/v1/nights", **params):
+    files = [("files", (path.name, path.read_bytes())) for path in paths]
+    return client.post(route, files=files, params=params)
+
+
+def analysed(client, night_id):
+    def settled():
+        night = client.get(f"/api/v1/nights/{night_id}").json()
+        return night if night["status"] in ("done", "failed") else None
+
+    return eventually(settled)
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    link: str
+    url: str
+    api: httpx.Client
+
+
+@contextmanager
+def serving(data_dir, *options, program=PROGRAM, **settings):
+    command = [program, "serve", "--no-browser", "--port", "0", *options]
+    env = environment(data_dir, **settings)
+    with subprocess.Popen(
+        command, env=env, cwd=data_dir.parent, stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            links = (re.search(r"(http://\S+)/\?token=\S+", line) for line in process.stdout)
+            link = next(filter(None, links))
+            with httpx.Client(base_url=link[1], headers=BEARER, timeout=60, trust_env=False) as api:
+                yield Server(process, link[0], link[1], api)
+        finally:
+            process.terminate()

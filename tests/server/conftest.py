@@ -1,0 +1,48 @@
+"""The whole application in this process, once on each database."""
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.server.application import create_app
+from app.services.job_runner import run_waiting
+from app.services.jobs import JobKind
+from app.services.workspace import open_workspace
+from app.settings import Settings
+from tests.running import BEARER, TOKEN, upload
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def settings(request, tmp_path):
+    url = request.getfixturevalue("postgres_url") if request.param == "postgres" else ""
+    return Settings(data_dir=tmp_path / "data", database_url=url, broker_url="", token=TOKEN)
+
+
+@pytest.fixture
+def workspace(settings):
+    workspace = open_workspace(settings)
+    yield workspace
+    workspace.close()
+
+
+@pytest.fixture
+def stranger(workspace):
+    return TestClient(create_app(workspace), follow_redirects=False)
+
+
+@pytest.fixture
+def client(stranger):
+    return TestClient(stranger.app, headers=BEARER)
+
+
+@pytest.fixture
+def work(workspace):
+    """Does what a worker would, until nothing is waiting."""
+    return lambda: [run_waiting(workspace, kind) for kind in JobKind]
+
+
+@pytest.fixture
+def night_id(client, night_files, work):
+    """An analysed synthetic night."""
+    stored = upload(client, night_files).json()["id"]
+    work()
+    return stored
