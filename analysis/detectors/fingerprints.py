@@ -4,8 +4,9 @@ import hashlib
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.night import EPOCH_S, Channel, Night
+from analysis.night import EPOCH_S, Channel, Mask, Night
 from analysis.night.cache import Arrays
 from analysis.night.montage import eeg_channels
 
@@ -14,6 +15,7 @@ _KEPT_PER_NIGHT = 24
 # With fewer turns a signal, or with fewer changes a hypnogram, could be anybody's.
 _FEWEST_TURNS = 20
 _FEWEST_STAGE_CHANGES = 8
+_PATTERN_SAMPLES = 32
 
 
 def fingerprints(night: Night) -> list[str]:
@@ -23,7 +25,7 @@ def fingerprints(night: Night) -> list[str]:
     if sum(a != b for a, b in pairwise(stages)) >= _FEWEST_STAGE_CHANGES:
         found.append(_digest(" ".join(stages).encode()))
     if night.recording and (eeg := eeg_channels(night.recording)):
-        cached = night.recording.cache.get("fingerprints", eeg[0].key, lambda: _of_epochs(eeg[0]))
+        cached = night.recording.cache.get("eeg-digests", eeg[0].key, lambda: _of_epochs(eeg[0]))
         found += cached["digests"].tolist()
     return found
 
@@ -40,9 +42,17 @@ def _of_epochs(channel: Channel) -> Arrays:
         first = channel.index_at(start_s)
         samples = channel.load(first, min(first + _SAMPLES_HASHED + 1, channel.sample_count))
         rising = samples[1:] > samples[:-1]
-        if len(rising) == _SAMPLES_HASHED and np.count_nonzero(np.diff(rising)) >= _FEWEST_TURNS:
+        if len(rising) == _SAMPLES_HASHED and _is_distinctive(rising):
             digests.append(_digest(np.packbits(rising).tobytes()))
     return {"digests": np.array(digests, dtype="U16")}
+
+
+def _is_distinctive(rising: Mask) -> bool:
+    """Mains hum and calibration waves repeat themselves, and look alike in every patient."""
+    if np.count_nonzero(np.diff(rising)) < _FEWEST_TURNS:
+        return False
+    patterns = sliding_window_view(rising, _PATTERN_SAMPLES) @ 2.0 ** np.arange(_PATTERN_SAMPLES)
+    return len(np.unique(patterns)) > len(patterns) / 2
 
 
 def _digest(content: bytes) -> str:

@@ -50,6 +50,8 @@ def load_model(path: Path) -> Model:
             header = json.loads((stored.metadata() or {})[_HEADER_KEY])
             arrays = {name: stored.get_tensor(name) for name in stored.keys()}  # noqa: SIM118
         newer = header["format"] > FORMAT_VERSION
+    except OSError:
+        raise InputError(f"{path.name} cannot be opened: check its permissions.") from None
     except (safetensors.SafetensorError, KeyError, ValueError, TypeError, AttributeError):
         raise InputError(
             f"{path.name} is not an apneascope model, or is cut short: "

@@ -71,7 +71,7 @@ def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
     )
     staging = staging_for(night, scoring)
     if staging is None and scoring.origin is not Origin.DETECTOR:
-        return BreathingIndex(scoring.breathing, _recorded_hours(night, scoring), per_sleep=False)
+        return _per_recording(night, scoring)
     if staging:
         asleep = staging.in_stages(SLEEP_STAGES, night.epoch_count)
         if not asleep.any():
@@ -84,11 +84,29 @@ def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
     return BreathingIndex(tuple(events), hours, staging is not None, estimate)
 
 
-def _recorded_hours(night: Night, scoring: Scoring) -> float:
-    if night.recording:
-        seconds = night.duration_s - sum(stop - start for start, stop in night.recording.gaps)
-    else:
-        seconds = len(scoring.stages) * EPOCH_S
-    if seconds <= 0:
+def _per_recording(night: Night, scoring: Scoring) -> BreathingIndex:
+    """Gaps and unassessed epochs give neither time nor events."""
+    length_s = night.duration_s if night.recording else len(scoring.stages) * EPOCH_S
+    if length_s <= 0:
         raise UnavailableError("there are no stages, and no recording to give the night's length")
-    return seconds / HOUR_S
+    unassessed = [(epoch * EPOCH_S, (epoch + 1) * EPOCH_S) for epoch in scoring.unassessed]
+    holes = _joined([*(night.recording.gaps if night.recording else ()), *unassessed])
+    seconds = length_s - sum(min(stop, length_s) - min(start, length_s) for start, stop in holes)
+    if seconds <= 0:
+        raise UnavailableError("no part of the recording was assessed")
+    events = tuple(
+        event
+        for event in scoring.breathing
+        if not any(start <= event.onset_s < stop and event.end_s <= stop for start, stop in holes)
+    )
+    return BreathingIndex(events, seconds / HOUR_S, per_sleep=False)
+
+
+def _joined(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    joined: list[tuple[float, float]] = []
+    for start, stop in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], stop)
+        else:
+            joined.append((start, stop))
+    return joined

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.night import EPOCH_S, SCORED_STAGES, Event, Mask, Night, Samples, Scoring
+from analysis.night import EPOCH_S, SCORED_STAGES, Event, EventKind, Mask, Night, Samples, Scoring
 from analysis.night.epochs import epochs_touched
 from analysis.night.events import breathing_events
 
@@ -46,8 +46,14 @@ def staging_for(night: Night, scoring: Scoring) -> Scoring | None:
 
 
 def counted_epochs(night: Night, scoring: Scoring) -> Mask:
-    """Where a scoring's word on breathing counts: in wake too, but not in unscored epochs."""
-    counted = scoring.assessed(night.epoch_count)
+    """Where a scoring's word on breathing counts: in wake too, but not in unscored epochs.
+
+    Nor does it where a gap leaves too little of an epoch to hold an event.
+    """
+    gaps = night.recording.gaps if night.recording else ()
+    lost = [Event(start_s, stop_s - start_s, EventKind.OTHER) for start_s, stop_s in gaps]
+    recorded_s = EPOCH_S - covered_seconds(lost, night.epoch_count)
+    counted = scoring.assessed(night.epoch_count) & (recorded_s >= MIN_EVENT_COVER_S)
     if staging := staging_for(night, scoring):
         counted &= staging.in_stages(SCORED_STAGES, night.epoch_count)
     return counted
@@ -55,5 +61,9 @@ def counted_epochs(night: Night, scoring: Scoring) -> Mask:
 
 def epoch_labels(night: Night, scoring: Scoring) -> Labels:
     labels = label_epochs(scoring.events, night.epoch_count).astype(np.int8)
+    for event in scoring.breathing:
+        if not event.duration_s:  # Its length is unknown, so its epoch is not known to be normal.
+            touched = labels[epochs_touched(event.onset_s, event.end_s)]
+            touched[touched == 0] = EXCLUDED
     labels[~counted_epochs(night, scoring)] = EXCLUDED
     return labels

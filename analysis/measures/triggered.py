@@ -72,7 +72,9 @@ def triggered_groups(night: Night, scoring: Scoring) -> tuple[TriggeredGroup, ..
         raise UnavailableError("no respiratory scoring")
     if scoring.marks_only:
         raise UnavailableError("the scoring marks epochs, not when events start and end")
-    events = [event for event in scoring.breathing if event.timed]
+    events = [event for event in scoring.breathing if event.timed and event.duration_s]
+    if scoring.breathing and not events:
+        raise UnavailableError("the scoring does not say when events end")
     if len(events) < MIN_EVENTS:
         raise UnavailableError(f"too few events: {len(events)}, and {MIN_EVENTS} are needed")
     wanted = {"eeg": eeg_channels(recording), "emg": muscle_channels(recording)}

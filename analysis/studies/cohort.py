@@ -1,7 +1,7 @@
 """The nights that can take part in a study, and why the others cannot."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.detectors.fingerprints import fingerprints
 from analysis.detectors.protocol import Detector, Example, TrainingPlan
@@ -55,27 +55,42 @@ class Cohort:
 
 
 def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None = None) -> Cohort:
-    """Nights must have different names. One without a patient code is its own patient."""
-    members, skipped = [], dict(unreadable or {})
-    owners: dict[str, Member] = {}
-    for night in nights:
+    """Nights must have different names. One without a patient code is its own patient.
+
+    Codes that differ only in case are one patient, and so are two that share a recording.
+    """
+    members: list[Member] = []
+    skipped = dict(unreadable or {})
+    owners: dict[str, Night] = {}
+    # The patient that each casefolded code stands for.
+    patients: dict[str, str] = {}
+    given = list(nights)
+    # Coded nights go first, so that an anonymised copy gives way to its original.
+    for night in sorted(given, key=lambda night: not night.patient.code):
         if night.reference is None or not night.reference.covers_breathing:
             skipped[night.name] = "no respiratory scoring"
             continue
-        member = Member(
-            night, night.patient.code or night.name, epoch_labels(night, night.reference)
-        )
+        labels = epoch_labels(night, night.reference)
+        if (labels == EXCLUDED).all():
+            skipped[night.name] = "no scored epoch"
+            continue
+        patient = patients.setdefault(_code(night), night.patient.code or night.name)
         digests = fingerprints(night)
         twins = (owners[digest] for digest in digests if digest in owners)
         # Under another code, a copy would sit in training while its original is tested.
-        if twin := next((twin for twin in twins if twin.patient != member.patient), None):
-            skipped[night.name] = f"a copy of {twin.night.name}, which is filed as another patient"
-        elif (member.labels == EXCLUDED).all():
-            skipped[night.name] = "no scored epoch"
+        if twin := next((twin for twin in twins if _code(twin) != _code(night)), None):
+            skipped[night.name] = f"a copy of {twin.name}, which is filed as another patient"
+            same = patients[_code(twin)]
+            patients = {code: same if own == patient else own for code, own in patients.items()}
         else:
-            members.append(member)
-            owners |= dict.fromkeys(digests, member)
-    return Cohort(tuple(members), skipped)
+            members.append(Member(night, patient, labels))
+            owners |= dict.fromkeys(digests, night)
+    members.sort(key=lambda member: given.index(member.night))
+    return Cohort(tuple(replace(m, patient=patients[_code(m.night)]) for m in members), skipped)
+
+
+def _code(night: Night) -> str:
+    return (night.patient.code or night.name).casefold()
 
 
 def _shared(

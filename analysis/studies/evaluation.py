@@ -59,7 +59,9 @@ def evaluate(
     if isinstance(detector, Trainable) and model is None:
         trials = _cross_validation(detector, usable, seed, skipped, progress)
     else:
-        trials = _as_it_is(model, usable, skipped, progress)
+        # A night that the detector cannot use may still show that the model knows its patient.
+        seen = {m.patient for m in cohort.members if model and model.card.trained_on(m.night)}
+        trials = _as_it_is(model, usable, seen, skipped, progress)
     for member, parameters in trials:
         try:
             scoring = detector.detect(member.night, parameters)
@@ -101,9 +103,8 @@ def _cross_validation(
 
 
 def _as_it_is(
-    model: Model | None, cohort: Cohort, skipped: dict[str, str], progress: Progress
+    model: Model | None, cohort: Cohort, seen: set[str], skipped: dict[str, str], progress: Progress
 ) -> Iterator[tuple[Member, Parameters]]:
-    seen = {m.patient for m in cohort.members if model and model.card.trained_on(m.night)}
     for number, member in enumerate(cohort.members):
         progress(number / len(cohort.members), f"Night {number + 1} of {len(cohort.members)}")
         if member.patient in seen:
