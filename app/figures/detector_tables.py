@@ -56,9 +56,8 @@ def trained_on_warning(results: NightResults) -> str:
 
 
 def about_detector(result: DetectorResult) -> list[str]:
-    """Paragraphs: what it is, what it did here, and its model's card."""
-    described = [d.description for d in detectors_named() if d.name == result.name]
-    paragraphs = [" ".join([*described, *result.prediction.scoring.notes])]
+    """Paragraphs: what it is, and its model's card."""
+    paragraphs = [d.description for d in detectors_named() if d.name == result.name]
     return paragraphs + (card_paragraphs(result.prediction.card) if result.prediction.card else [])
 
 

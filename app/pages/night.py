@@ -7,7 +7,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
 from analysis.results.missing import Missing
-from analysis.results.night_results import NightResults
+from analysis.results.night_results import DetectorResult, NightResults
 from app.figures import detector_tables, night_tables, wording
 from app.figures.night_overview import night_overview
 from app.figures.night_tables import KeyFigure
@@ -112,15 +112,7 @@ def _key_figure(figure: KeyFigure) -> Component:
 
 def _detectors(results: NightResults) -> Component:
     warning = detector_tables.trained_on_warning(results)
-    cards = [
-        html.Details(
-            [
-                html.Summary(f"About {result.name}"),
-                *map(html.P, detector_tables.about_detector(result)),
-            ]
-        )
-        for result in results.detectors
-    ]
+    cards = [_about(result) for result in results.detectors]
     return widgets.card(
         "Detectors",
         widgets.notice(warning, "warning") if warning else None,
@@ -128,6 +120,12 @@ def _detectors(results: NightResults) -> Component:
         widgets.caption(detector_tables.detector_caption(results)) if cards else None,
         *cards,
     )
+
+
+def _about(result: DetectorResult) -> Component:
+    notes = html.Span(" ".join(result.prediction.scoring.notes), className="muted")
+    summary = html.Summary([f"About {result.name} ", notes])
+    return html.Details([summary, *map(html.P, detector_tables.about_detector(result))])
 
 
 def _triggered(results: NightResults) -> Component:

@@ -89,6 +89,7 @@ def _footing(results: NightResults) -> Iterator[Flowable]:
     told: set[str] = set()
     for result in results.detectors:
         yield text(result.name, SUBHEADING)
+        yield text(" ".join(result.prediction.scoring.notes))
         for paragraph in detector_tables.about_detector(result):
             yield text("Its limits are as above." if paragraph in told else paragraph, CAPTION)
             told.add(paragraph)
