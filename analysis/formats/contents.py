@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.formats.annotations import Annotations
+from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.source import SourceFile
 from analysis.night import Patient, Recording
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from analysis.formats.joining import LONGEST_PAUSE_S
 from analysis.formats.patient_table import PATIENT_TABLE, assign_patients
 from analysis.formats.reading import read_night
 from analysis.formats.recognition import (
@@ -16,8 +15,9 @@ from analysis.formats.recognition import (
     read_scoring_file,
     read_signal_file,
 )
+from analysis.formats.recordings.joining import LONGEST_PAUSE_S
+from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
-from analysis.formats.times import Anchor
 from analysis.night import InputError, Night, Recording
 
 _NUMBERED = re.compile(r"(.*?)[ _\-.(\[]*(?:part|teil)?[ _-]*\d+[)\]]?", re.IGNORECASE)

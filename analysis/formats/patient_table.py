@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from analysis.formats.document import Document
+from analysis.formats.scorings.document import Document
+from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile, name_key
 from analysis.formats.text import listing, printable
-from analysis.formats.times import Anchor
 
 PATIENT_TABLE = "patients.csv"
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.formats.contents import Contents
-from analysis.formats.joining import join_recordings
-from analysis.formats.merging import merge_scorings
-from analysis.formats.placement import own_start
 from analysis.formats.recognition import holds_signals, read_scoring_file, read_signal_file
+from analysis.formats.recordings.joining import join_recordings
+from analysis.formats.scorings.merging import merge_scorings
+from analysis.formats.scorings.placement import own_start
+from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
-from analysis.formats.times import Anchor
 from analysis.night import InputError, Night, Patient, Recording, Start
 from analysis.night.cache import ArrayCache
 from analysis.night.montage import comparable, difference, standard_derivations

@@ -1,25 +1,18 @@
 """Telling what a file is, by its content wherever that can be done."""
 
 import re
-from collections.abc import Callable
 
-from analysis.formats import limits, table, ucd
-from analysis.formats.annotations import Annotations
+from analysis.formats import limits
 from analysis.formats.contents import Contents
-from analysis.formats.document import Document
-from analysis.formats.edf import read_edf
-from analysis.formats.edf_header import is_edf
+from analysis.formats.recordings.edf import read_edf
+from analysis.formats.recordings.edf_header import is_edf
+from analysis.formats.scorings.document import Document
+from analysis.formats.scorings.readers import SCORING_READERS
+from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import decode_document
-from analysis.formats.times import Anchor
 from analysis.night import InputError
 
-# Each returns None for a file that is not in its format. The most particular come first.
-SCORING_READERS: tuple[Callable[[Document], Annotations | None], ...] = (
-    ucd.read_stages,
-    ucd.read_events,
-    table.read,
-)
 RECORDING_SUFFIXES = (".edf", ".bdf", ".rec")
 _SCORING_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
 _WEB_PAGE = re.compile(r"<!doctype html|<html[\s>]", re.IGNORECASE)

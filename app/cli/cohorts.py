@@ -24,7 +24,7 @@ def study(
 ) -> None:
     """Score detectors on patients that they were not fitted on."""
     from analysis.detectors.model_files import load_models
-    from analysis.formats.spreadsheets import csv_bytes
+    from analysis.formats.exports.spreadsheets import csv_bytes
     from analysis.studies.patient_scores import patient_scores
     from analysis.studies.study import run_study
     from analysis.studies.summary import patient_rows, summarise_study

@@ -47,8 +47,8 @@ def analyze(
 ) -> None:
     """Run the detectors on a night, and write a PDF, two tables and summary.json."""
     from analysis.detectors.model_files import load_models
+    from analysis.formats.exports.spreadsheets import csv_bytes
     from analysis.formats.reading import read_night
-    from analysis.formats.spreadsheets import csv_bytes
     from analysis.results import tables
     from analysis.results.night_results import analyse_night
     from analysis.results.summary import summarise

@@ -14,7 +14,7 @@ from analysis.datasets.synthetic import (
     write_demo_cohort,
     write_night,
 )
-from analysis.formats.edf_writer import write_edf
+from analysis.formats.exports.edf_writer import write_edf
 from analysis.formats.pairing import files_in, pair_files
 from analysis.formats.reading import read_night
 from analysis.night import Patient, Recording, Role, Start

@@ -1,7 +1,7 @@
 import pytest
 
-from analysis.formats.labels import kind_of, stage_of
-from analysis.formats.roles import cap_positions, identify
+from analysis.formats.recordings.roles import cap_positions, identify
+from analysis.formats.scorings.labels import kind_of, stage_of
 
 ROLES = {
     "eeg": "C3A2|EEG Fpz-Cz|EEG (C4-A1)|EEG(sec)|C4:M1|O2|EEG O2-A1",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from analysis.formats.roles import identify
+from analysis.formats.recordings.roles import identify
 from analysis.night import Channel, Samples
 from analysis.night.channel import channel_from_samples
 

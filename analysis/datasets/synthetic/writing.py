@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.formats.edf_writer import write_edf
+from analysis.formats.exports.edf_writer import write_edf
 from analysis.night import EPOCH_S, Night, Scoring
 
 _Table = list[Sequence[object]]

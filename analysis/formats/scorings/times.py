@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from analysis.formats.annotations import Annotation, Annotations
 from analysis.formats.limits import MAX_DURATION_S
+from analysis.formats.scorings.annotations import Annotation, Annotations
 from analysis.formats.source import SourceFile
 from analysis.night import AmbiguousInputError, InputError, Start
 from analysis.night.clock import DAY_S

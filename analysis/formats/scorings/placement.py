@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.formats import limits
-from analysis.formats.annotations import Annotation, Annotations
-from analysis.formats.labels import kind_of, mentions_breathing_event, stage_of
+from analysis.formats.scorings.annotations import Annotation, Annotations
+from analysis.formats.scorings.labels import kind_of, mentions_breathing_event, stage_of
 from analysis.formats.source import SourceFile
 from analysis.formats.text import listing, printable
 from analysis.night import EPOCH_S, SLEEP_STAGES, Event, EventKind, Recording, Scoring, Stage, Start

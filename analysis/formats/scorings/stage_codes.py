@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from analysis.formats.labels import stage_of
+from analysis.formats.scorings.labels import stage_of
 from analysis.formats.source import SourceFile
 from analysis.formats.text import listing, parse_number, printable, words
 from analysis.night import AmbiguousInputError, InputError, Stage

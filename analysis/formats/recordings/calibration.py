@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.formats.roles import Identity, cap_positions, identify, identify_as
+from analysis.formats.recordings.roles import Identity, cap_positions, identify, identify_as
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
 from analysis.night import Channel, Role, Samples

@@ -10,9 +10,9 @@ from functools import cached_property
 
 from python_calamine import CalamineWorkbook
 
+from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import read_text
-from analysis.formats.times import Anchor
 
 Row = list[str]
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from analysis.formats.document import Row
-from analysis.formats.labels import kind_of, stage_of
+from analysis.formats.scorings.document import Row
+from analysis.formats.scorings.labels import kind_of, stage_of
 from analysis.formats.text import words
 
 _HEADER_WITHIN_ROWS = 200

@@ -8,7 +8,7 @@ import numpy as np
 import pyedflib
 from numpy.typing import NDArray
 
-from analysis.formats.edf_header import SYNTHETIC_EQUIPMENT
+from analysis.formats.recordings.edf_header import SYNTHETIC_EQUIPMENT
 from analysis.night import Channel, Patient, Recording, Start
 
 _Header = dict[str, str | int | float | None]

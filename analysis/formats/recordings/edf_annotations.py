@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.formats.annotations import Annotation
-from analysis.formats.binary import read_column
-from analysis.formats.edf_header import EdfHeader, EdfSignal
 from analysis.formats.limits import MAX_ANNOTATIONS
+from analysis.formats.recordings.binary import read_column
+from analysis.formats.recordings.edf_header import EdfHeader, EdfSignal
+from analysis.formats.scorings.annotations import Annotation
 from analysis.formats.source import SourceFile
 from analysis.formats.text import decode, parse_number
 from analysis.night import Samples

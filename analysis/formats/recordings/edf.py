@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from analysis.formats.annotations import Annotations
-from analysis.formats.binary import little_endian, read_column
-from analysis.formats.calibration import StoredSignal, make_channels
 from analysis.formats.contents import Contents
-from analysis.formats.edf_annotations import EdfAnnotations, read_annotations
-from analysis.formats.edf_header import EdfHeader, EdfSignal, read_header
 from analysis.formats.limits import MAX_DURATION_S
+from analysis.formats.recordings.binary import little_endian, read_column
+from analysis.formats.recordings.calibration import StoredSignal, make_channels
+from analysis.formats.recordings.edf_annotations import EdfAnnotations, read_annotations
+from analysis.formats.recordings.edf_header import EdfHeader, EdfSignal, read_header
+from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
 from analysis.night import Recording, Samples

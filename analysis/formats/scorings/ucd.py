@@ -2,11 +2,11 @@
 
 import re
 
-from analysis.formats.annotations import Annotation, Annotations
-from analysis.formats.document import Document
-from analysis.formats.stage_codes import SCHEMES, parse_scheme, stage_code
+from analysis.formats.scorings.annotations import Annotation, Annotations
+from analysis.formats.scorings.document import Document
+from analysis.formats.scorings.stage_codes import SCHEMES, parse_scheme, stage_code
+from analysis.formats.scorings.times import on_the_clock, parse_moment
 from analysis.formats.text import parse_number
-from analysis.formats.times import on_the_clock, parse_moment
 from analysis.night import EPOCH_S, EventKind, Stage
 
 _STAGE_FILE = re.compile(r"ucddb\d+_stage\b", re.IGNORECASE)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from analysis.formats.contents import Contents
-from analysis.formats.placement import place
+from analysis.formats.scorings.placement import place
 from analysis.night import EventKind, Recording, Scoring, Stage, Start
 
 _COUNTED_KINDS = {EventKind.AROUSAL, EventKind.DESATURATION, EventKind.LIMB_MOVEMENT}

@@ -5,14 +5,14 @@ from collections import Counter
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from analysis.formats.annotations import Annotation, Annotations
-from analysis.formats.document import Document, Row
-from analysis.formats.labels import kind_of, stage_of
-from analysis.formats.stage_codes import ask_for_scheme, decode_stages, stage_code
-from analysis.formats.table_columns import Header, find_header
-from analysis.formats.table_numbers import ungrouped
+from analysis.formats.scorings.annotations import Annotation, Annotations
+from analysis.formats.scorings.document import Document, Row
+from analysis.formats.scorings.labels import kind_of, stage_of
+from analysis.formats.scorings.stage_codes import ask_for_scheme, decode_stages, stage_code
+from analysis.formats.scorings.table_columns import Header, find_header
+from analysis.formats.scorings.table_numbers import ungrouped
+from analysis.formats.scorings.times import Moment, on_the_clock, parse_moment
 from analysis.formats.text import parse_number, printable, words
-from analysis.formats.times import Moment, on_the_clock, parse_moment
 from analysis.night import EPOCH_S, SCORED_STAGES, InputError
 from analysis.night.clock import DAY_S
 from analysis.night.events import NOTE_KINDS

@@ -1,0 +1,1 @@
+"""Writers: strict, whatever the readers forgive."""
