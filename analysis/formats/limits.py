@@ -8,3 +8,12 @@ MAX_RATE_HZ = 100_000.0
 MAX_RECORD_BYTES = 256 * 1024**2
 MAX_ANNOTATIONS = 500_000
 MAX_LABEL_LENGTH = 200
+
+# For all the archives of one import together. A flat signal shrinks a thousandfold, so the ratio
+# of packed to unpacked size says nothing.
+MAX_ARCHIVE_MEMBERS = 20_000
+MAX_UNPACKED_BYTES = 64 * 1024**3
+# The list of contents of one ZIP archive, which is held in memory.
+MAX_ARCHIVE_INDEX_BYTES = 8 * 1024**2
+# Unpacking stops before it leaves less than this on the disk.
+MIN_FREE_DISK_BYTES = 512 * 1024**2
