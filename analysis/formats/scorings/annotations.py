@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from analysis.formats.scorings.labels import stage_of
 from analysis.night import EventKind, Stage, Start
 
 
@@ -30,3 +31,8 @@ class Annotations:
     # Of the recording that was scored, where the file says.
     duration_s: float | None = None
     warnings: list[str] = field(default_factory=list)
+
+
+def as_event(onset_s: float, duration_s: float | None, label: str) -> Annotation:
+    """From a list that holds no stages: there "REM" is an eye movement, and "awake" a remark."""
+    return Annotation(onset_s, duration_s, label, EventKind.OTHER if stage_of(label) else None)

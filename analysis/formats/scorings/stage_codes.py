@@ -14,6 +14,8 @@ SCHEMES = {
     "rk": {0: W, 1: N1, 2: N2, 3: N3, 4: N3, 5: R},
     "ucd": {0: W, 1: R, 2: N1, 3: N2, 4: N3, 5: N3},
 }
+# 6 is movement time and 9 is unscored.
+COMPUMEDICS_CODES = "0=W,1=N1,2=N2,3=N3,4=N3,5=R,6=?,9=?"
 _STAGE_NUMBERS = {1: N1, 2: N2, 3: N3, 4: N3}
 _NO_STAGE = re.compile(r"|a|l|artefa[ck]t|artifact|movement|bewegung|mouvement|nan|na")
 
