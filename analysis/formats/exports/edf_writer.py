@@ -8,15 +8,13 @@ import numpy as np
 import pyedflib
 from numpy.typing import NDArray
 
+from analysis.formats.exports.edf_bytes import DIGITAL_MAX, UNKNOWN_DATE
 from analysis.formats.recordings.edf_header import SYNTHETIC_EQUIPMENT
 from analysis.night import Channel, Patient, Recording, Start
 
 _Header = dict[str, str | int | float | None]
 
-_DIGITAL_MAX = 32767
 _SEX_CODES = {"F": 0, "M": 1}
-# What the format prescribes when the date is unknown.
-_UNKNOWN_DATE = dt.date(1985, 1, 1)
 
 
 def write_edf(path: Path, recording: Recording, patient: Patient) -> None:
@@ -35,7 +33,7 @@ def write_edf(path: Path, recording: Recording, patient: Patient) -> None:
             writer.setBirthdate(patient.birth_date)
         if recording.synthetic:
             writer.setEquipment(SYNTHETIC_EQUIPMENT)
-        writer.setStartdatetime(dt.datetime.combine(start.date or _UNKNOWN_DATE, start.time))
+        writer.setStartdatetime(dt.datetime.combine(start.date or UNKNOWN_DATE, start.time))
         for record in np.hstack([records for _, records in encoded]):
             if writer.blockWriteDigitalShortSamples(record) < 0:
                 raise OSError(f"{path.name} could not be written.")
@@ -51,8 +49,8 @@ def _encode(channel: Channel, duration_s: float) -> tuple[_Header, NDArray[np.in
     # Headroom, so that the largest sample does not look clipped.
     peak = math.ceil(float(np.abs(samples).max()) * 1.25 + 1)
     # Whole numbers are stored as they are, or a fall from 96% to 93% could read as 2.999.
-    whole = peak <= _DIGITAL_MAX and np.array_equal(samples, np.rint(samples))
-    digital_max = peak if whole else _DIGITAL_MAX
+    whole = peak <= DIGITAL_MAX and np.array_equal(samples, np.rint(samples))
+    digital_max = peak if whole else DIGITAL_MAX
     header: _Header = {
         "label": channel.label,
         "dimension": channel.unit,

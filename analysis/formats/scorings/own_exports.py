@@ -1,0 +1,150 @@
+"""Our own exports, read back exactly. The writers share the words that are defined here.
+
+Each names an event's kind apart from its label, so a label never decides what an event means.
+"""
+
+import csv
+import datetime as dt
+import io
+import re
+from dataclasses import replace
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from analysis.formats.scorings.annotations import Annotation, Annotations
+from analysis.formats.scorings.document import Document, Row
+from analysis.formats.scorings.labels import kind_of, stage_of
+from analysis.formats.source import SourceFile
+from analysis.formats.text import parse_number, printable
+from analysis.night import EventKind, Start
+
+# Subfields of an EDF+ header's recording field.
+EDF_EQUIPMENT = "apneascope-scoring"
+EDF_BREATHING = "breathing-scored"
+EDF_NO_START = "no-start"
+EDF_EPOCH_MARK = " (epoch mark)"
+CSV_HEADER = ("onset_s", "duration_s", "event", "timed", "original_label")
+CSV_START = "Recording start"
+CSV_BREATHING = "Breathing scored"
+XML_SOFTWARE = "apneascope"
+XML_START = "Recording Start Time"
+NOT_ASSESSED = "Breathing not assessed"
+# A label that a spreadsheet would take for a formula, behind the apostrophes that prevent it.
+GUARDED_LABEL = re.compile(r"'+[=+@-]")
+
+_KINDS = {kind.caption: kind for kind in EventKind}
+_CSV_OPENING = re.compile('"?' + '"?([,;\t])"?'.join(CSV_HEADER))
+_RECORDING_FIELD = slice(88, 168)
+
+
+def start_text(start: Start) -> str:
+    """ISO 8601, whose "T" keeps spreadsheets from respelling it."""
+    return f"{start.date or ''}T{start.time.isoformat()}"
+
+
+def read_edf(
+    file: SourceFile, items: list[Annotation], start: Start | None, lead_s: float
+) -> Annotations | None:
+    """`items` count from the header's `start`, and the night began `lead_s` after it."""
+    subfields = file.read(_RECORDING_FIELD.stop)[_RECORDING_FIELD].decode("latin-1").split()
+    if EDF_EQUIPMENT not in subfields or not 0 <= lead_s < 1:
+        return None
+    read = []
+    for item in items:
+        name, _, label = item.label.partition("|")
+        plain = name.removesuffix(EDF_EPOCH_MARK)
+        onset_s = round(item.onset_s - lead_s, 6)
+        read.append(_annotation(onset_s, item.duration_s, plain, label, timed=plain == name))
+    zero = start.plus(lead_s) if start and EDF_NO_START not in subfields else None
+    return _annotations(file, read, zero, EDF_BREATHING in subfields)
+
+
+def read_csv(document: Document) -> Annotations | None:
+    """Also after a spreadsheet has saved it again, with semicolons or as a workbook."""
+    rows = _csv_rows(document)
+    if not rows or tuple(rows[0][: len(CSV_HEADER)]) != CSV_HEADER:
+        return None
+    file, items, zero, covers_breathing = document.file, [], None, False
+    for row in filter(any, rows[1:]):
+        onset, duration, name, timed, label, *_ = *row, *[""] * len(CSV_HEADER)
+        if name == CSV_START:
+            zero = _start(file, label)
+        elif name == CSV_BREATHING:
+            covers_breathing = True
+        else:
+            label = label[1:] if GUARDED_LABEL.match(label) else label
+            span = _span(file, onset, duration)
+            items.append(_annotation(*span, name, label, timed=timed.lower() != "no"))
+    return _annotations(file, items, zero, covers_breathing)
+
+
+def read_xml(document: Document) -> Annotations | None:
+    if f"<SoftwareVersion>{XML_SOFTWARE}</SoftwareVersion>" not in document.text[:200]:
+        return None
+    file, items, zero = document.file, [], None
+    try:
+        root = ElementTree.fromstring(document.text, forbid_dtd=True)
+    except (ElementTree.ParseError, DefusedXmlException, ValueError):
+        raise file.error("is damaged XML: export it again") from None
+    for event in root.iterfind("ScoredEvents/ScoredEvent"):
+        name, _, label = event.findtext("EventConcept", "").partition("|")
+        if name != XML_START:
+            span = _span(file, event.findtext("Start", ""), event.findtext("Duration", ""))
+            timed = event.findtext("EpochMark") != "true"
+            items.append(_annotation(*span, name, label, timed))
+        elif moment := event.findtext("ExactTime"):
+            zero = _start(file, moment)
+    return _annotations(file, items, zero, root.findtext("BreathingScored") == "true")
+
+
+def _csv_rows(document: Document) -> list[Row]:
+    if document.is_workbook:
+        return document.sheets[0] if document.sheets else []
+    # The header gives the delimiter: counting would be misled by labels full of semicolons.
+    opening = _CSV_OPENING.match(document.text)
+    if opening is None:
+        return []
+    try:
+        return list(csv.reader(io.StringIO(document.text), delimiter=opening[1], strict=True))
+    except csv.Error as error:
+        raise document.file.error(f"is not a readable table ({error})") from None
+
+
+def _annotation(
+    onset_s: float, duration_s: float | None, name: str, label: str, timed: bool
+) -> Annotation:
+    """A name that we never write was added by hand, and is read like anybody's label."""
+    if name == NOT_ASSESSED:
+        return Annotation(onset_s, duration_s, name)
+    meaning = _KINDS.get(name) or stage_of(name) or kind_of(name)
+    annotation = Annotation(onset_s, duration_s, name, meaning, timed)
+    return replace(annotation, label=label) if meaning and label else annotation
+
+
+def _annotations(
+    file: SourceFile, items: list[Annotation], zero: Start | None, covers_breathing: bool
+) -> Annotations:
+    kept = [item for item in items if item.meaning or item.label != NOT_ASSESSED]
+    cause = "marks epochs whose breathing was not assessed: here they count as free of events"
+    warnings = [file.warning(cause)] if len(kept) < len(items) else []
+    return Annotations(kept, zero=zero, covers_breathing=covers_breathing, warnings=warnings)
+
+
+def _span(file: SourceFile, onset: str, duration: str) -> tuple[float, float]:
+    onset_s, duration_s = parse_number(onset), parse_number(duration or "0")
+    if onset_s is None or duration_s is None:
+        found = printable(onset if onset_s is None else duration)[:40]
+        raise file.error(f'has "{found}" where a number of seconds belongs')
+    return onset_s, duration_s
+
+
+def _start(file: SourceFile, text: str) -> Start:
+    date, _, time = text.partition("T")
+    try:
+        day = dt.date.fromisoformat(date) if date else None
+        start = Start(dt.time.fromisoformat(time).replace(tzinfo=None), day)
+    except ValueError:
+        start = None
+    if start is None or (start.date and not 1900 < start.date.year < 2200):
+        raise file.error(f'has "{printable(text)[:40]}" where the start of the recording belongs')
+    return start
