@@ -11,6 +11,7 @@ from analysis.formats.recordings.binary import little_endian, read_column
 from analysis.formats.recordings.calibration import StoredSignal, make_channels
 from analysis.formats.recordings.edf_annotations import EdfAnnotations, read_annotations
 from analysis.formats.recordings.edf_header import EdfHeader, EdfSignal, read_header
+from analysis.formats.scorings import own_exports
 from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
@@ -45,7 +46,9 @@ def read_edf(file: SourceFile, options: ReadOptions) -> Contents:
         recording = replace(
             _make_recording(file, header, stretches, options, warnings), start=start
         )
-    if notes and notes.annotations:
+    if notes and recording is None:
+        annotations = own_exports.read_edf(file, notes, header.start)
+    if notes and notes.annotations and annotations is None:
         shifted = [replace(note, onset_s=note.onset_s - lead_s) for note in notes.annotations]
         annotations = Annotations(shifted, zero=start)
     if recording is None and annotations is None:

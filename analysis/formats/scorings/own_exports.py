@@ -9,11 +9,11 @@ import io
 import re
 from dataclasses import replace
 
-from defusedxml import DefusedXmlException, ElementTree
-
+from analysis.formats.recordings.edf_annotations import EdfAnnotations
 from analysis.formats.scorings.annotations import Annotation, Annotations
 from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, stage_of
+from analysis.formats.scorings.xml_tree import field, xml_root
 from analysis.formats.source import SourceFile
 from analysis.formats.text import parse_number, printable
 from analysis.night import EventKind, Start
@@ -42,15 +42,14 @@ def start_text(start: Start) -> str:
     return f"{start.date or ''}T{start.time.isoformat()}"
 
 
-def read_edf(
-    file: SourceFile, items: list[Annotation], start: Start | None, lead_s: float
-) -> Annotations | None:
-    """`items` count from the header's `start`, and the night began `lead_s` after it."""
+def read_edf(file: SourceFile, notes: EdfAnnotations, start: Start | None) -> Annotations | None:
+    """`start` is the header's, without the fraction of a second in the first time stamp."""
+    lead_s = float(notes.record_onsets_s[0])
     subfields = file.read(_RECORDING_FIELD.stop)[_RECORDING_FIELD].decode("latin-1").split()
     if EDF_EQUIPMENT not in subfields or not 0 <= lead_s < 1:
         return None
     read = []
-    for item in items:
+    for item in notes.annotations:
         name, _, label = item.label.partition("|")
         plain = name.removesuffix(EDF_EPOCH_MARK)
         onset_s = round(item.onset_s - lead_s, 6)
@@ -81,20 +80,19 @@ def read_csv(document: Document) -> Annotations | None:
 def read_xml(document: Document) -> Annotations | None:
     if f"<SoftwareVersion>{XML_SOFTWARE}</SoftwareVersion>" not in document.text[:200]:
         return None
+    root = xml_root(document, "psgannotation")
+    if root is None:
+        return None
     file, items, zero = document.file, [], None
-    try:
-        root = ElementTree.fromstring(document.text, forbid_dtd=True)
-    except (ElementTree.ParseError, DefusedXmlException, ValueError):
-        raise file.error("is damaged XML: export it again") from None
-    for event in root.iterfind("ScoredEvents/ScoredEvent"):
-        name, _, label = event.findtext("EventConcept", "").partition("|")
+    for event in root.iter("scoredevent"):
+        name, _, label = field(event, "eventconcept").partition("|")
         if name != XML_START:
-            span = _span(file, event.findtext("Start", ""), event.findtext("Duration", ""))
-            timed = event.findtext("EpochMark") != "true"
+            span = _span(file, field(event, "start"), field(event, "duration"))
+            timed = field(event, "epochmark") != "true"
             items.append(_annotation(*span, name, label, timed))
-        elif moment := event.findtext("ExactTime"):
+        elif moment := field(event, "exacttime"):
             zero = _start(file, moment)
-    return _annotations(file, items, zero, root.findtext("BreathingScored") == "true")
+    return _annotations(file, items, zero, field(root, "breathingscored") == "true")
 
 
 def _csv_rows(document: Document) -> list[Row]:

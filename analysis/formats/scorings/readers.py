@@ -2,16 +2,35 @@
 
 from collections.abc import Callable
 
-from analysis.formats.scorings import nsrr, philips, profusion, table, ucd
+from analysis.formats.scorings import (
+    bids,
+    domino,
+    luna,
+    noxturnal,
+    nsrr,
+    own_exports,
+    philips,
+    profusion,
+    remlogic,
+    table,
+    ucd,
+)
 from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.scorings.document import Document
 
 # Each returns None for a file that is not in its format. The most particular come first.
 SCORING_READERS: tuple[Callable[[Document], Annotations | None], ...] = (
+    own_exports.read_csv,
+    own_exports.read_xml,
     nsrr.read,
     profusion.read,
     philips.read,
     ucd.read_stages,
     ucd.read_events,
+    domino.read,
+    remlogic.read,
+    luna.read,
+    bids.read,
+    noxturnal.read,
     table.read,
 )
