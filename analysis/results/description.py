@@ -16,7 +16,7 @@ def describe_night(night: Night) -> Json:
     recording, scoring = night.recording, night.reference
     return {
         "recording": _describe_recording(recording, night) if recording else None,
-        "scoring": _describe_scoring(scoring, night) if scoring else None,
+        "scoring": describe_scoring(scoring, night) if scoring else None,
         "warnings": list(night.warnings),
         "synthetic": night.synthetic,
     }
@@ -53,10 +53,12 @@ def _describe_channel(recording: Recording, channel: Channel) -> Json:
     }
 
 
-def _describe_scoring(scoring: Scoring, night: Night) -> Json:
+def describe_scoring(scoring: Scoring, night: Night) -> Json:
     stages = stage_times(scoring, night.epoch_count)
     kinds = Counter(event.kind for event in scoring.events)
     return {
+        "name": scoring.name,
+        "covers_breathing": scoring.covers_breathing,
         "epochs": {stage.value: count for stage, count in stages.epochs.items()},
         "events": {kind.value: kinds[kind] for kind in EventKind if kinds[kind]},
         "tst_min": stages.sleep_min if scoring.has_stages else None,

@@ -13,6 +13,7 @@ from analysis.night import Night, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched, within
 from analysis.results.missing import Missing, attempt
 from analysis.results.predictions import Prediction, Predictions, predict
+from analysis.results.quality import ChannelQuality, signal_quality
 
 _NOT_ANALYSED = Missing("the signals were not analysed")
 
@@ -43,6 +44,7 @@ class NightResults:
     index: BreathingIndex | Missing
     stages: StageTimes | Missing
     triggered: tuple[TriggeredGroup, ...] | Missing = _NOT_ANALYSED
+    quality: tuple[ChannelQuality, ...] = ()
     detectors: tuple[DetectorResult, ...] = ()
     skipped: Mapping[str, str] = field(default_factory=dict)
 
@@ -54,7 +56,7 @@ def analyse_night(
     progress: Progress = unwatched,
 ) -> NightResults:
     predictions = predict(night, detectors, models, within(progress, 0.0, 0.85))
-    progress(0.85, "Averaging around events")
+    progress(0.85, "Checking the signals and averaging around events")
     return assess(night, predictions)
 
 
@@ -63,6 +65,7 @@ def assess(night: Night, predictions: Predictions) -> NightResults:
     return replace(
         assess_scoring(night),
         triggered=attempt(lambda: triggered_groups(night, _respiratory_reference(night))),
+        quality=signal_quality(night.recording),
         detectors=tuple(_judge(night, prediction) for prediction in predictions.made),
         skipped=predictions.skipped,
     )

@@ -18,6 +18,11 @@ def summarise(results: NightResults) -> Json:
             group.name: {trigger: round(group.mean.ipmi(trigger), 3) for trigger in TRIGGERS}
             for group in known(results.triggered) or ()
         },
+        "faulty_epochs": {
+            quality.channel.label: {fault.name.lower(): count for fault, count in faulty.items()}
+            for quality in results.quality
+            if (faulty := quality.faulty_epochs)
+        },
         "unavailable": {
             name: figure.reason for name, figure in missing.items() if isinstance(figure, Missing)
         },

@@ -2,12 +2,12 @@
 
 from fastapi import APIRouter
 
-from app.api import nights, studies
+from app.api import indices, nights, recordings, scorings, studies, uploads
 from app.api.dependencies import BEARER
 from app.api.problems import PROBLEMS
 
 PREFIX = "/api/v1"
 
 router = APIRouter(prefix=PREFIX, dependencies=[BEARER], responses=PROBLEMS)
-router.include_router(nights.router)
-router.include_router(studies.router)
+for resource in (nights, uploads, scorings, recordings, indices, studies):
+    router.include_router(resource.router)

@@ -11,6 +11,7 @@ from analysis.measures.indices import Severity
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
 from app.api.multipart import FILES_BODY, receive_files
+from app.api.read_options import GivenOptions
 from app.services import imports, night_analysis, reports, worklist
 from app.services.jobs import Status
 from app.services.nights import LARGEST_ID
@@ -56,12 +57,18 @@ class NightDetail(NightItem):
     openapi_extra=FILES_BODY,
 )
 async def upload_night(
-    request: Request, response: Response, workspace: CurrentWorkspace, user: CurrentUser
+    request: Request,
+    response: Response,
+    options: GivenOptions,
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
 ) -> NightId:
     """Store one night (a recording, its scoring files, or both) and queue its analysis."""
     with workspace.files.staging() as staging:
         files = await receive_files(request, staging)
-        imported = await run_in_threadpool(imports.import_received, workspace, user, files)
+        imported = await run_in_threadpool(
+            imports.import_night, workspace, user, staging, files, options
+        )
     response.status_code = 202 if imported.new else 200
     return NightId(id=imported.night_id)
 

@@ -1,9 +1,11 @@
 // Sends dropped or chosen files straight from disk, and reports on each upload in the tray.
 (() => {
+  const UPLOADS = "/api/v1/uploads";
   let running = 0;
 
   const element = (tag, className, text) =>
     Object.assign(document.createElement(tag), { className, textContent: text ?? "" });
+  const link = (text, href) => Object.assign(element("a", "", text), { href });
 
   function trayEntry(files) {
     const names = files.length > 3 ? `${files.length} files` : files.map((f) => f.name).join(", ");
@@ -15,52 +17,91 @@
     entry.append(words, bar, close);
     document.querySelectorAll("#uploads .settled").forEach((earlier) => earlier.remove());
     document.getElementById("uploads").append(entry);
-    const settle = (kind, text, link) => {
+    const settle = (kind, text, next) => {
       entry.className = `notice ${kind} upload settled`;
       entry.setAttribute("role", kind === "error" ? "alert" : "status");
       words.textContent = text;
       close.textContent = "Dismiss";
-      bar.replaceWith(link ?? "");
+      bar.replaceWith(next ?? "");
     };
     return { names, entry, words, bar, close, settle };
   }
 
-  function linkTo(nightId) {
-    return Object.assign(element("a", "", "Open the night"), { href: `/nights/${nightId}` });
+  function send(files, nightId, tray) {
+    return new Promise((resolve, reject) => {
+      const body = new FormData();
+      files.forEach(({ file, name }) => body.append("files", file, name));
+      const request = new XMLHttpRequest();
+      request.open("POST", nightId ? `${UPLOADS}?for_night=${nightId}` : UPLOADS);
+      request.responseType = "json";
+      request.upload.onprogress = ({ loaded, total }) => (tray.bar.value = loaded / total);
+      request.upload.onload = () => {
+        tray.words.textContent = `Reading ${tray.names}`;
+        tray.bar.removeAttribute("value");
+      };
+      request.onload = () => {
+        if (request.status < 400) return resolve(request.response);
+        reject(new Error(request.response?.detail ?? `The server answered ${request.status}.`));
+      };
+      request.onerror = request.onabort = () =>
+        reject(new Error(`${tray.names} could not be sent: check the connection and try again.`));
+      tray.close.onclick = () => {
+        request.abort();
+        tray.entry.remove();
+      };
+      request.send(body);
+    });
   }
 
-  function upload(files) {
+  // One plain night is stored at once. Anything else is shown first.
+  async function upload(files, nightId) {
     if (!files.length) return;
     const tray = trayEntry(files);
-    const body = new FormData();
-    files.forEach((file) => body.append("files", file, file.name));
-    const request = new XMLHttpRequest();
-    request.open("POST", "/api/v1/nights");
-    request.responseType = "json";
-    request.upload.onprogress = ({ loaded, total }) => {
-      tray.bar.value = loaded / total;
-      if (loaded === total) tray.words.textContent = `Reading ${tray.names}`;
-    };
-    request.onload = () => {
-      if (request.status >= 400) {
-        const cause = request.response?.detail ?? `The server answered ${request.status}.`;
-        return tray.settle("error", `${cause} Nothing was stored.`);
-      }
-      const outcome = request.status === 200 ? "Already stored" : "Uploaded";
-      tray.settle("info", `${outcome}: ${tray.names}.`, linkTo(request.response.id));
-      if (document.getElementById("drop-zone")) {
-        window.dash_clientside.set_props("uploaded", { data: Date.now() });
-      }
-    };
-    request.onerror = () =>
-      tray.settle("error", `${tray.names} could not be sent: check the connection and try again.`);
-    request.onloadend = () => (running -= 1);
-    tray.close.onclick = () => {
-      request.abort();
-      tray.entry.remove();
-    };
+    const startedOn = window.location.pathname;
+    const stillHere = () => window.location.pathname === startedOn;
     running += 1;
-    request.send(body);
+    try {
+      const plan = await send(files, nightId, tray);
+      const plain = plan.nights.length === 1 && !plan.questions.length;
+      if (!plain || Object.keys(plan.passed_over).length) {
+        const address = `/uploads/${plan.upload_id}`;
+        if (!stillHere()) return tray.settle("info", `${tray.names}:`, link("Check and import", address));
+        tray.entry.remove();
+        return window.dash_clientside.set_props("location", { href: address });
+      }
+      const [night] = (await window.apneascope.call("POST", `${UPLOADS}/${plan.upload_id}/import`)).nights;
+      if (night.error) throw new Error(night.error);
+      const outcome = plan.nights[0].outlook === "stored" ? "Already stored" : "Uploaded";
+      const open = nightId && stillHere() ? null : link("Open the night", `/nights/${night.night_id}`);
+      tray.settle("info", `${outcome}: ${tray.names}.`, open);
+      if (stillHere()) window.dash_clientside.set_props(nightId ? "refresh" : "uploaded", { data: Date.now() });
+    } catch (error) {
+      tray.settle("error", `${error.message} Nothing was stored.`);
+    } finally {
+      running -= 1;
+    }
+  }
+
+  const visible = (name) => !name.split("/").some((part) => part.startsWith("."));
+
+  async function filesUnder(entry) {
+    if (entry.isFile) {
+      const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
+      return [{ file, name: entry.fullPath.slice(1) }];
+    }
+    const reader = entry.createReader();
+    const found = [];
+    // A folder is listed a hundred entries at a time.
+    for (let batch; (batch = await new Promise((resolve) => reader.readEntries(resolve))).length; ) {
+      found.push(...(await Promise.all(batch.map(filesUnder))).flat());
+    }
+    return found;
+  }
+
+  async function dropped(transfer) {
+    const entries = [...transfer.items].map((item) => item.webkitGetAsEntry?.()).filter(Boolean);
+    if (!entries.length) return [...transfer.files].map((file) => ({ file, name: file.name }));
+    return (await Promise.all(entries.map(filesUnder))).flat().filter(({ name }) => visible(name));
   }
 
   const picker = Object.assign(document.createElement("input"), {
@@ -69,15 +110,23 @@
     hidden: true,
     id: "file-picker",
   });
+  let pickingFor;
   picker.onchange = () => {
-    upload([...picker.files]);
+    const files = [...picker.files].map((file) => ({ file, name: file.webkitRelativePath || file.name }));
+    upload(files.filter(({ name }) => visible(name)), pickingFor);
     picker.value = "";
+    pickingFor = undefined;
   };
+  picker.oncancel = () => (pickingFor = undefined);
   document.body.append(picker);
 
   const zone = () => document.getElementById("drop-zone");
   document.addEventListener("click", (event) => {
-    if (event.target.closest?.("#drop-zone")) picker.click();
+    const chooser = event.target.closest?.("[data-choose]");
+    if (!chooser) return;
+    picker.webkitdirectory = chooser.dataset.choose === "folder";
+    pickingFor = chooser.dataset.night;
+    picker.click();
   });
   // Anywhere on the page: a near miss would otherwise make the browser open the file.
   document.addEventListener("dragover", (event) => {
@@ -87,11 +136,11 @@
     zone()?.classList.add("over");
   });
   document.addEventListener("dragleave", () => zone()?.classList.remove("over"));
-  document.addEventListener("drop", (event) => {
+  document.addEventListener("drop", async (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     zone()?.classList.remove("over");
-    if (zone()) upload([...event.dataTransfer.files]);
+    if (zone()) upload(await dropped(event.dataTransfer));
   });
   window.addEventListener("beforeunload", (event) => running && event.preventDefault());
 })();

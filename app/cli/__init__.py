@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis import __version__
-from app.cli import cohorts, importing, nights, serving
+from app.cli import cohorts, exporting, importing, nights, serving
 from app.cli.refusals import refusing
 
 commands = typer.Typer(
@@ -25,6 +25,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "study": cohorts.study,
     "train": cohorts.train,
     "import": importing.import_paths,
+    "export": exporting.export,
+    "indices": exporting.indices,
 }
 for name, command in _COMMANDS.items():
     commands.command(name)(refusing(command))

@@ -1,16 +1,12 @@
 """`study` and `train`: a folder of nights, without a database."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from app.cli import options
 from app.cli.refusals import warn
-
-if TYPE_CHECKING:
-    from analysis.formats.source import ReadOptions
-    from analysis.studies.cohort import Cohort
 
 
 def study(
@@ -25,9 +21,11 @@ def study(
     """Score detectors on patients that they were not fitted on."""
     from analysis.detectors.model_files import load_models
     from analysis.formats.exports.spreadsheets import csv_bytes
+    from analysis.studies.cohort import gather_cohort
     from analysis.studies.patient_scores import patient_scores
     from analysis.studies.study import run_study
     from analysis.studies.summary import patient_rows, summarise_study
+    from app.cli.folders import nights_in
     from app.cli.output import check_out_folder, json_bytes, write_files
     from app.cli.terminal import print_table, progress_bar
     from app.figures import patient_scores as tables
@@ -35,8 +33,9 @@ def study(
 
     check_out_folder(out)
     given = load_models(models or ())
-    cohort = _read_cohort(folder, options.read_options(None, stage_codes, date_order))
-    with progress_bar() as progress:
+    read_options = options.read_options(None, stage_codes, date_order)
+    with nights_in(folder, read_options) as found, progress_bar() as progress:
+        cohort = gather_cohort(found.nights, found.unreadable)
         result = run_study(cohort, detectors or (), given, seed, progress)
     print(tables.study_footing(result), end="\n\n")
     print_table(tables.means_table(patient_scores(result)))
@@ -66,7 +65,9 @@ def train(
     """Fit a detector on a folder of nights, and write its model with a card."""
     from analysis.detectors.model_files import save_model
     from analysis.night import InputError
+    from analysis.studies.cohort import gather_cohort
     from analysis.studies.training import train_model
+    from app.cli.folders import nights_in
     from app.cli.output import check_out_folder
     from app.cli.terminal import progress_bar
     from app.figures.detector_tables import card_paragraphs
@@ -74,8 +75,9 @@ def train(
     if out.is_dir():
         raise InputError(f"{out} is a folder: --out takes the name of the model's file.")
     check_out_folder(out.parent)
-    cohort = _read_cohort(folder, options.read_options(None, stage_codes, date_order))
-    with progress_bar() as progress:
+    read_options = options.read_options(None, stage_codes, date_order)
+    with nights_in(folder, read_options) as found, progress_bar() as progress:
+        cohort = gather_cohort(found.nights, found.unreadable)
         name = cohort_name or folder.resolve().name
         model = train_model(detector, cohort, name, credit, seed, progress)
     save_model(model, out)
@@ -85,22 +87,3 @@ def train(
         if night not in used:
             warn(f"Left out {night}: {reason.rstrip('.')}.")
     print(*card_paragraphs(model.card), f"Wrote {out}", sep="\n")
-
-
-def _read_cohort(folder: Path, read_options: "ReadOptions") -> "Cohort":
-    from analysis.formats.pairing import files_in, pair_files
-    from analysis.night import InputError
-    from analysis.studies.cohort import gather_cohort
-
-    pairing = pair_files(files_in(folder))
-    if not pairing.nights:
-        raise InputError(f"{folder} holds no recording.")
-    nights, unreadable = [], {}
-    for files in pairing.nights:
-        try:
-            nights.append(files.read(read_options))
-        except InputError as error:
-            unreadable[files.name] = str(error)
-    for warning in (*pairing.warnings, *(w for night in nights for w in night.warnings)):
-        warn(f"Warning: {warning}")
-    return gather_cohort(nights, unreadable)

@@ -1,65 +1,61 @@
 """`import`: store nights for the pages to show."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from app.cli import options
 from app.cli.refusals import warn
 
-if TYPE_CHECKING:
-    from analysis.formats.pairing import Pairing
-
 
 def import_paths(
-    paths: Annotated[list[Path], typer.Argument(help="Folders of nights, or nights' files.")],
+    paths: Annotated[list[Path], typer.Argument(help="Folders, archives or nights' files.")],
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only show which files make which night.")
+    ] = False,
     start: options.StartTime = None,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
+    covers_breathing: options.CoversBreathing = False,
 ) -> None:
     """Store nights and queue their analysis. A night that is refused does not stop the others."""
+    from contextlib import ExitStack
+
+    from analysis.formats.bundles import opened_nights
     from analysis.night import InputError
     from app.services import access
     from app.services.imports import import_files
     from app.services.workspace import open_workspace
     from app.settings import Settings
 
-    read_options = options.read_options(start, stage_codes, date_order)
-    pairings = [_pair(path) for path in paths if path.is_dir()]
-    if files := [path for path in paths if not path.is_dir()]:
-        pairings.append(_pair(*files))
-    workspace = open_workspace(Settings())
-    user, queued, refused = access.owner(workspace), False, False
-    for pairing in pairings:
-        for warning in pairing.warnings:
-            warn(f"Warning: {warning}")
-        for name, reason in pairing.passed_over.items():
-            print(f"Passed over {name}: {reason}.")
-        for night in pairing.nights:
+    read_options = options.read_options(start, stage_codes, date_order, covers_breathing)
+    groups = [[path] for path in paths if path.is_dir()]
+    groups += filter(None, [[path for path in paths if not path.is_dir()]])
+    with ExitStack() as stack:
+        pairings = [stack.enter_context(opened_nights(group)) for group in groups]
+        for pairing in pairings:
+            for warning in pairing.warnings:
+                warn(f"Warning: {warning}")
+            for name, reason in pairing.passed_over.items():
+                print(f"Passed over {name}: {reason}.")
+        nights = [night for pairing in pairings for night in pairing.nights]
+        for night in nights:
+            print(f"{night.name}: {', '.join(file.name for file in night.files)}")
+        if dry_run:
+            return
+        workspace = open_workspace(Settings())
+        stack.callback(workspace.close)
+        user, stored = access.owner(workspace), []
+        for night in nights:
             try:
-                imported = import_files(workspace, user, night, read_options)
+                stored.append(import_files(workspace, user, night, read_options))
             except InputError as error:
                 warn(str(error))
-                refused = True
                 continue
-            queued |= imported.new
-            stored = "is stored" if imported.new else "was already stored"
-            print(f"{night.name} {stored} as night {imported.night_id}.")
-    if queued:
+            outcome = "is stored" if stored[-1].new else "was already stored"
+            print(f"{night.name} {outcome} as night {stored[-1].night_id}.")
+    if any(night.new for night in stored):
         print("They are analysed when `apneascope serve` or `apneascope worker` is running.")
-    if refused:
+    if len(stored) < len(nights):
         raise typer.Exit(1)
-
-
-def _pair(*paths: Path) -> "Pairing":
-    from analysis.formats.pairing import files_in, pair_chosen_files, pair_files
-    from analysis.formats.source import SourceFile
-    from analysis.night import InputError
-
-    if not paths[0].is_dir():
-        return pair_chosen_files([SourceFile.at(path) for path in paths])
-    pairing = pair_files(files_in(paths[0]))
-    if not pairing.nights:
-        raise InputError(f"{paths[0]} holds no recording.")
-    return pairing

@@ -17,16 +17,18 @@ def inspect(
     start: options.StartTime = None,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
+    covers_breathing: options.CoversBreathing = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON for programs.")] = False,
 ) -> None:
     """Show what a night's files hold."""
-    from analysis.formats.reading import read_night
+    from analysis.formats.bundles import opened_night
     from analysis.results.description import describe_night
 
-    night = read_night(files, options.read_options(start, stage_codes, date_order))
-    if as_json:
-        print(json.dumps(describe_night(night), indent=2, allow_nan=False))
-        return
+    with opened_night(files) as found:
+        night = found.read(options.read_options(start, stage_codes, date_order, covers_breathing))
+        if as_json:
+            print(json.dumps(describe_night(night), indent=2, allow_nan=False))
+            return
     from analysis.results.night_results import assess_scoring
     from app.cli.terminal import print_table
     from app.figures import night_tables
@@ -44,11 +46,12 @@ def analyze(
     start: options.StartTime = None,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
+    covers_breathing: options.CoversBreathing = False,
 ) -> None:
     """Run the detectors on a night, and write a PDF, two tables and summary.json."""
     from analysis.detectors.model_files import load_models
+    from analysis.formats.bundles import opened_night
     from analysis.formats.exports.spreadsheets import csv_bytes
-    from analysis.formats.reading import read_night
     from analysis.results import tables
     from analysis.results.night_results import analyse_night
     from analysis.results.summary import summarise
@@ -58,8 +61,8 @@ def analyze(
     from app.report.patient_summary import render_patient_summary
 
     check_out_folder(out)
-    night = read_night(files, options.read_options(start, stage_codes, date_order))
-    with progress_bar() as progress:
+    with opened_night(files) as found, progress_bar() as progress:
+        night = found.read(options.read_options(start, stage_codes, date_order, covers_breathing))
         results = analyse_night(night, detectors or (), load_models(models or ()), progress)
         progress(0.95, "Writing the report")
         written = {

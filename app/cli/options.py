@@ -37,11 +37,18 @@ StageCodes = Annotated[
 DateOrder = Annotated[
     str | None, typer.Option(metavar="ORDER", help="How a scoring writes dates: dmy, mdy or ymd.")
 ]
+CoversBreathing = Annotated[
+    bool,
+    typer.Option("--covers-breathing", help="Breathing was scored, even if no event is listed."),
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="For everything random.")]
 
 
 def read_options(
-    start: str | None = None, stage_codes: str | None = None, date_order: str | None = None
+    start: str | None = None,
+    stage_codes: str | None = None,
+    date_order: str | None = None,
+    covers_breathing: bool = False,
 ) -> "ReadOptions":
     from analysis.formats.source import ReadOptions
     from analysis.night import InputError
@@ -50,4 +57,4 @@ def read_options(
         time = dt.time(*(int(part) for part in start.split(":", 2))) if start else None  # type: ignore[arg-type]
     except (ValueError, OverflowError):
         raise InputError(f"--start {start} is not a time of day: write it as HH:MM:SS.") from None
-    return ReadOptions(time, stage_codes, date_order)
+    return ReadOptions(time, stage_codes, date_order, covers_breathing)

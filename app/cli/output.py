@@ -17,14 +17,28 @@ def check_out_folder(folder: Path) -> None:
         raise InputError(f"{existing} cannot be written to: change --out.")
 
 
+def check_out_file(path: Path, endings: Sequence[str], inputs: Sequence[Path] = ()) -> str:
+    """Returns its ending."""
+    ending = path.suffix.lower().removeprefix(".")
+    if ending not in endings or path.is_dir():
+        raise InputError(f"--out {path} must name a file that ends in .{' or .'.join(endings)}.")
+    check_out_folder(path.parent)
+    _spare_inputs(path, inputs)
+    return ending
+
+
+def _spare_inputs(target: Path, inputs: Sequence[Path]) -> None:
+    if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+        raise InputError(f"{target} is one of this night's own files: change --out.")
+
+
 def json_bytes(content: object) -> bytes:
     return f"{json.dumps(content, indent=2, allow_nan=False)}\n".encode()
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:
-    for target in (folder / name for name in files):
-        if target.exists() and any(target.samefile(path) for path in inputs):
-            raise InputError(f"{target} is one of this night's own files: change --out.")
+    for name in files:
+        _spare_inputs(folder / name, inputs)
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)

@@ -3,7 +3,17 @@
 import datetime as dt
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, Double, ForeignKey, Index, MetaData, Text, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Double,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    false,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
@@ -35,6 +45,7 @@ class Base(DeclarativeBase):
         float: Double,
         dict[str, Any]: JSON(none_as_null=True),
         list[str]: JSON(none_as_null=True),
+        list[dict[str, Any]]: JSON(none_as_null=True),
     }
 
 
@@ -110,6 +121,32 @@ class FileRow(Base):
     holds_signals: Mapped[bool]
 
 
+class UploadRow(Base):
+    """Files that wait for the user's go-ahead."""
+
+    __tablename__ = "uploads"
+    __table_args__ = _NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    folder: Mapped[str]
+    files: Mapped[list[dict[str, Any]]]
+    # Set if they are scorings for a stored night.
+    night_id: Mapped[int | None] = mapped_column(ForeignKey("nights.id", ondelete="CASCADE"))
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+
+class MontageRow(Base):
+    """Corrected roles and derivations, for the next file with these channel labels."""
+
+    __tablename__ = "montages"
+    __table_args__ = _NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    labels: Mapped[list[str]]
+    corrections: Mapped[dict[str, Any]]
+
+
 class ScoringRow(Base):
     """Never changed once written, apart from which one is the reference."""
 
@@ -121,6 +158,9 @@ class ScoringRow(Base):
     name: Mapped[str]
     origin: Mapped[str]
     is_reference: Mapped[bool] = mapped_column(default=False)
+    # The version that this one was made from.
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("scorings.id"), index=True)
+    has_stages: Mapped[bool] = mapped_column(server_default=false())
     covers_breathing: Mapped[bool]
     has_probabilities: Mapped[bool]
     notes: Mapped[list[str]]

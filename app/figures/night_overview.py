@@ -10,6 +10,7 @@ from analysis.night.epochs import runs
 from analysis.night.events import BREATHING_KINDS
 from analysis.results.missing import known
 from analysis.results.night_results import DetectorResult, NightResults
+from analysis.results.quality import ChannelQuality
 from app.figures import theme
 from app.figures.theme import Figure, Part
 from app.figures.timeline import Clock, Track, spans, stack_tracks
@@ -24,6 +25,7 @@ _SHOWN_KINDS = (
     EventKind.AROUSAL,
 )
 _LANE_PX = 17
+_MOST_FAULTY_LANES = 5
 
 
 def night_overview(results: NightResults) -> Figure:
@@ -31,6 +33,7 @@ def night_overview(results: NightResults) -> Figure:
     clock = Clock(night.start)
     tracks = [_hypnogram(night, clock), _scored_events(night, clock)]
     tracks += [_detector(night, result, clock) for result in results.detectors]
+    tracks += _bad_signal(results.quality, clock)
     return stack_tracks(tracks, clock, max(night.duration_s, EPOCH_S))
 
 
@@ -78,13 +81,33 @@ def _scored_events(night: Night, clock: Clock) -> Track:
         _event_bars(clock, kind.caption, events, -lane, 0.72, theme.EVENT_COLOURS[kind])
         for lane, (kind, events) in enumerate(lanes.items())
     ]
+    return _lanes(title, [kind.caption for kind in lanes], traces)
+
+
+def _bad_signal(qualities: Sequence[ChannelQuality], clock: Clock) -> list[Track]:
+    faulty = [quality for quality in qualities if quality.faulty_epochs]
+    shown = sorted(faulty, key=lambda quality: quality.usable_share or 0)[:_MOST_FAULTY_LANES]
+    traces = [
+        spans(clock, fault.caption, _stretches(quality.faults == fault), -lane, 0.72, theme.MUTED)
+        for lane, quality in enumerate(shown)
+        for fault in quality.faulty_epochs
+    ]
+    title = "<b>Bad signal</b>, left out"
+    if len(faulty) > len(shown):
+        title += f" · the worst {len(shown)} of {len(faulty)} channels"
+    names = [theme.plain(quality.channel.label[:18]) for quality in shown]
+    return [_lanes(title, names, traces)] if shown else []
+
+
+def _lanes(title: str, names: Sequence[str], traces: Sequence[Part]) -> Track:
+    """The traces lie at y = 0, -1, -2 and so on."""
     y_axis = {
-        "tickvals": [-lane for lane in range(len(lanes))],
-        "ticktext": [kind.caption for kind in lanes],
-        "range": [0.5 - len(lanes), 0.5],
+        "tickvals": [-lane for lane in range(len(names))],
+        "ticktext": list(names),
+        "range": [0.5 - len(names), 0.5],
         "showgrid": False,
     }
-    return Track(title, _LANE_PX * len(lanes), traces, y_axis)
+    return Track(title, _LANE_PX * len(names), traces, y_axis)
 
 
 def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:

@@ -1,14 +1,17 @@
 """A night's key figures and tables, each with its footing."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
 from analysis.measures.indices import BreathingIndex, Severity
 from analysis.measures.sleep import StageTimes
-from analysis.night import SCORED_STAGES, EventKind, Night, Recording, Stage
+from analysis.night import EPOCH_S, SCORED_STAGES, EventKind, Night, Recording, Stage
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults
+from analysis.results.quality import ChannelQuality
 from app.figures import wording
 from app.figures.wording import NO_FIGURE, NOT_AVAILABLE, Table, duration, sentence
 
@@ -78,13 +81,39 @@ def role_name(role: str) -> str:
     return _ROLE_NAMES.get(role, role.capitalize())
 
 
+def unit_name(unit: str) -> str:
+    return unit.replace("uV", "µV")
+
+
+def quality_table(qualities: Sequence[ChannelQuality]) -> Table:
+    """Only the channels that have a fault."""
+    rows = [
+        (
+            quality.channel.label,
+            f"{math.floor(100 * (quality.usable_share or 0))}%",
+            ", ".join(f"{f.caption.lower()} {duration(n * EPOCH_S)}" for f, n in faulty.items()),
+        )
+        for quality in qualities
+        if (faulty := quality.faulty_epochs)
+    ]
+    return Table(("Channel", "Usable", "Left out"), rows, numeric=(1,))
+
+
+def quality_caption(qualities: Sequence[ChannelQuality]) -> str:
+    sound = sum(not quality.faulty_epochs for quality in qualities)
+    return (
+        f"Checked for gaps, flat or clipped signal and a lost oximeter: {sound} of "
+        f"{wording.count_of(len(qualities), 'channel')} can be used throughout."
+    )
+
+
 def channel_table(recording: Recording) -> Table:
     rows = [
         (
             channel.label + (" (derived)" if channel.parents else ""),
             role_name(channel.role),
             f"{channel.rate_hz:g}",
-            channel.unit.replace("uV", "µV"),
+            unit_name(channel.unit),
         )
         for channel in (*recording.channels, *recording.derived)
     ]

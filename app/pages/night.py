@@ -8,16 +8,16 @@ from dash.development.base_component import Component
 
 from analysis.results.missing import Missing
 from analysis.results.night_results import DetectorResult, NightResults
-from app.figures import detector_tables, night_tables, wording
+from app.figures import detector_tables, night_tables
 from app.figures.night_overview import night_overview
 from app.figures.night_tables import KeyFigure
 from app.figures.triggered import triggered_caption, triggered_figure
-from app.figures.wording import Table
-from app.pages import widgets
+from app.pages import night_sources, widgets
 from app.pages.callbacks import callback
 from app.pages.navigation import refresh_page
+from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
-from app.services import night_analysis, worklist
+from app.services import night_analysis, scorings, worklist
 from app.services.jobs import Status
 from app.services.worklist import NightDetails
 
@@ -32,8 +32,16 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     elif job.status is Status.FAILED:
         body = [_failure(job.error or "")]
     else:
-        body = _results(night_analysis.night_results(visit.workspace, night_id), details)
-    return [dcc.Store(id="night-id", data=night_id), _heading(details), *_notices(details), *body]
+        body = _results(night_analysis.night_results(visit.workspace, night_id))
+    pdf = f"/api/v1/nights/{night_id}/report.pdf"
+    download = widgets.download_link("Download PDF", pdf, className="button primary")
+    return [
+        *night_frame(details, "", [download] if job.status is Status.DONE else []),
+        *_notices(details),
+        *body,
+        night_sources.scorings_card(night_id, scorings.list_scorings(visit.workspace, night_id)),
+        night_sources.files_card(details),
+    ]
 
 
 @callback(
@@ -56,19 +64,8 @@ def analyse_again(visit: Visit, clicks: int | None, night_id: int) -> None:
         refresh_page()
 
 
-def _heading(details: NightDetails) -> Component:
-    entry = details.entry
-    named = f"Night {entry.name}" if entry.name != entry.patient_label else ""
-    facts = [entry.patient_name, named, wording.started(entry.start)]
-    pdf = f"/api/v1/nights/{entry.id}/report.pdf"
-    download = html.A("Download PDF", href=pdf, download="", className="button primary")
-    return widgets.heading(
-        entry.patient_label, facts, [download] if entry.job.status is Status.DONE else []
-    )
-
-
 def _notices(details: NightDetails) -> list[Component]:
-    notices = [widgets.notice(wording.SYNTHETIC, "warning")] if details.entry.synthetic else []
+    notices = []
     if details.warnings:
         notices.append(widgets.notice([html.P(words) for words in details.warnings], "warning"))
     for other in details.same_recording[:1]:
@@ -86,7 +83,7 @@ def _failure(error: str) -> Component:
     )
 
 
-def _results(results: NightResults, details: NightDetails) -> list[Component]:
+def _results(results: NightResults) -> list[Any]:
     figures = [_key_figure(figure) for figure in night_tables.key_figures(results)]
     overview = widgets.graph(night_overview(results), "overview", zoomable=True)
     hint = "Drag across a stretch to zoom every track; double-click for the whole night."
@@ -96,7 +93,7 @@ def _results(results: NightResults, details: NightDetails) -> list[Component]:
         _detectors(results),
         _triggered(results),
         html.Div([_stages(results), _events(results)], className="columns"),
-        _sources(results, details),
+        _quality(results) if results.quality else None,
     ]
 
 
@@ -149,11 +146,7 @@ def _events(results: NightResults) -> Component:
     return widgets.card("Events", widgets.table(table))
 
 
-def _sources(results: NightResults, details: NightDetails) -> Component:
-    recording = results.night.recording
-    files = [(file.name, wording.file_size(file.size)) for file in details.files]
-    channels = None
-    if recording:
-        table = widgets.table(night_tables.channel_table(recording))
-        channels = html.Details([html.Summary("Channels"), table])
-    return widgets.card("Files", widgets.table(Table(("File", "Size"), files, (1,))), channels)
+def _quality(results: NightResults) -> Component:
+    faults = night_tables.quality_table(results.quality)
+    summary = html.P(night_tables.quality_caption(results.quality))
+    return widgets.card("Signal quality", summary, widgets.table(faults) if faults.rows else None)

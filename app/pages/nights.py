@@ -2,6 +2,7 @@
 
 import math
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, ctx, dcc, html, no_update
@@ -66,14 +67,15 @@ def page(visit: Visit, query: dict[str, str]) -> list[Component]:
 
 def drop_zone() -> Component:
     """upload.js brings it to life."""
-    return html.Div(
-        [
-            html.Strong("Drop a night's files here"),
-            html.Span("A recording (EDF) together with its scoring, or either alone."),
-            html.Button("Choose files", className="button", id="choose-files"),
-        ],
-        id="drop-zone",
-    )
+    files: Any = {"data-choose": "files"}
+    folder: Any = {"data-choose": "folder"}
+    content = [
+        html.Strong("Drop files here"),
+        html.Span("A recording with its scoring, or a ZIP or folder of many nights."),
+        html.Button("Choose files", className="button"),
+        html.Button("Choose a folder", className="button", **folder),
+    ]
+    return html.Div(content, id="drop-zone", **files)
 
 
 @callback(
@@ -144,11 +146,17 @@ def _worklist(found: Worklist, search: str) -> Any:
         )
     header = ("Patient", "Night", "Start", "Length", "AHI (/h)", "Severity", "Analysis")
     rows = [_row(entry) for entry in found.entries]
-    count = wording.count_of(found.total, "night")
-    return [
-        widgets.table(Table(header, rows, numeric=(3, 4)), className="worklist"),
-        widgets.caption(f"{count}. AHI and severity follow each night's reference scoring."),
+    query = urlencode({"search": search or ""})
+    footing = [
+        f"{wording.count_of(found.total, 'night')}; AHI and severity follow each one's reference "
+        "scoring. Their indices as ",
+        widgets.download_link("CSV", f"/api/v1/indices.csv?{query}"),
+        " or ",
+        widgets.download_link("XLSX", f"/api/v1/indices.xlsx?{query}"),
+        ".",
     ]
+    table = widgets.table(Table(header, rows, numeric=(3, 4)), className="worklist")
+    return [table, widgets.caption(footing)]
 
 
 def _row(entry: NightEntry) -> list[Any]:

@@ -14,7 +14,7 @@ from fastapi import FastAPI
 
 from app.figures.theme import ACCENT
 from app.figures.wording import NOT_A_DEVICE
-from app.pages import night, nights, studies, widgets
+from app.pages import channels, night, nights, studies, upload, widgets
 from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
 from app.pages.navigation import LOCATION, REFRESH
 from app.pages.visit import Visit
@@ -23,6 +23,8 @@ from app.pages.visit import Visit
 _PAGES: dict[str, Callable[..., Any]] = {
     r"/": nights.page,
     r"/nights/(\d{1,10})": night.page,
+    r"/nights/(\d{1,10})/channels": channels.page,
+    r"/uploads/(\d{1,10})": upload.page,
     r"/studies": studies.page,
 }
 _SECTIONS = {"Nights": "/", "Studies": "/studies"}

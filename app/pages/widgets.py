@@ -15,11 +15,12 @@ from app.services.jobs import JobState
 POLL_MS = 1000
 
 
-def heading(title: str, facts: Sequence[Any] = (), actions: Sequence[Any] = ()) -> Component:
-    words = html.Div(
-        [html.H1(title), html.P([html.Span(f) for f in facts if f], className="facts")]
-    )
-    return html.Header([words, html.Div(list(actions), className="actions")], className="heading")
+def heading(
+    title: str, facts: Sequence[Any] = (), actions: Sequence[Any] = (), tabs: Any = None
+) -> Component:
+    line = html.P([html.Span(fact) for fact in facts if fact], className="facts")
+    parts = [html.Div([html.H1(title), line]), tabs, html.Div(list(actions), className="actions")]
+    return html.Header(parts, className="heading")
 
 
 def card(title: str, *content: Any, **attributes: Any) -> Component:
@@ -73,6 +74,10 @@ def table(content: Table, **attributes: Any) -> Component:
     return html.Div(
         html.Table([html.Thead(html.Tr(titles)), body], **attributes), className="table"
     )
+
+
+def download_link(words: str, address: str, **attributes: Any) -> Component:
+    return html.A(words, href=address, download="", **attributes)
 
 
 def badge(words: str, kind: str = "plain") -> Component:

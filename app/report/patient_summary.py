@@ -35,7 +35,7 @@ def render_patient_summary(results: NightResults) -> bytes:
             *_stages_and_events(results, width_pt),
             *_detectors(results, width_pt),
             _triggered(results, width_pt),
-            *_footing(results),
+            *_footing(results, width_pt),
         ]
     )
 
@@ -80,7 +80,12 @@ def _triggered(results: NightResults, width_pt: float) -> Flowable:
     return section(heading, figure, text(triggered_caption(groups), CAPTION))
 
 
-def _footing(results: NightResults) -> Iterator[Flowable]:
+def _footing(results: NightResults, width_pt: float) -> Iterator[Flowable]:
+    if results.quality:
+        yield text("Signal quality", HEADING)
+        yield text(night_tables.quality_caption(results.quality))
+        if (faults := night_tables.quality_table(results.quality)).rows:
+            yield blocks.table(faults, width_pt)
     if results.night.warnings:
         yield text("Notes on the files", HEADING)
         yield from (text(warning, BODY) for warning in results.night.warnings)

@@ -4,6 +4,8 @@ from sqlalchemy.orm import Session
 
 from app.db.tables import ActionRow, NightRow
 from app.services.access import User
+from app.services.nights import night_row
+from app.services.workspace import Workspace
 
 
 def record(
@@ -19,3 +21,8 @@ def record(
             detail=detail,
         )
     )
+
+
+def record_export(workspace: Workspace, user: User, night_id: int, what: str) -> None:
+    with workspace.db.write() as session:
+        record(session, user, "exported", night_row(session, night_id), what)

@@ -1,15 +1,19 @@
 """Uploaded files, byte for byte under their SHA-256."""
 
+import datetime as dt
 import hashlib
 import os
+import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from analysis.formats import limits
+from analysis.formats import archives, limits
 from analysis.formats.source import SourceFile
 from analysis.formats.text import printable
 
@@ -30,7 +34,7 @@ class Receiver:
     """Writes one arriving file, hashing it on the way."""
 
     def __init__(self, name: str, path: Path) -> None:
-        self._source = SourceFile(printable(name)[-_LONGEST_NAME:] or "unnamed", path)
+        self._source = SourceFile(_tidy(name), path)
         self._stream: BinaryIO = path.open("wb")
         self._digest = hashlib.sha256()
         self._size = 0
@@ -56,11 +60,11 @@ class Staging:
     """A folder for the files of one request, which goes when the request ends."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._receivers: list[Receiver] = []
 
     def receiver(self, name: str) -> Receiver:
-        self._receivers.append(Receiver(name, self._folder / str(len(self._receivers))))
+        self._receivers.append(Receiver(name, self.folder / str(len(self._receivers))))
         return self._receivers[-1]
 
     def copy(self, file: SourceFile) -> Received:
@@ -71,9 +75,35 @@ class Staging:
                 receiver.write(data)
         return receiver.finish()
 
+    def unpack(self, received: Sequence[Received]) -> list[Received]:
+        """With each archive replaced by what it holds."""
+        arrived = {file.source: file for file in received}
+        (self.folder / "unpacked").mkdir(exist_ok=True)
+        files = archives.unpack(list(arrived), self.folder / "unpacked")
+        for archive in set(arrived) - set(files):
+            archive.path.unlink()
+        return [arrived.get(file) or _hashed(file) for file in files]
+
+    def move_to(self, folder: Path) -> None:
+        """Lets the files outlast the request."""
+        self.close()
+        self.folder.rename(folder)
+        self.folder.mkdir()
+
     def close(self) -> None:
         for receiver in self._receivers:
             receiver.close()
+
+
+def _hashed(file: SourceFile) -> Received:
+    with file.path.open("rb") as stream:
+        os.fsync(stream.fileno())
+        digest = hashlib.file_digest(stream, "sha256").hexdigest()
+    return Received(SourceFile(_tidy(file.name), file.path), digest, file.size)
+
+
+def _tidy(name: str) -> str:
+    return printable(name)[-_LONGEST_NAME:] or "unnamed"
 
 
 class FileStore:
@@ -86,7 +116,7 @@ class FileStore:
 
     @contextmanager
     def staging(self) -> Iterator[Staging]:
-        """On the same disk as the store, so that keeping a file is a rename."""
+        """On the same disk as the store, so that keeping a file copies nothing."""
         self._incoming.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=self._incoming) as folder:
             staging = Staging(Path(folder))
@@ -95,11 +125,29 @@ class FileStore:
             finally:
                 staging.close()
 
+    def waiting(self, name: str) -> Path:
+        """A place for what is needed only for a while. `sweep` clears it in the end."""
+        self._incoming.mkdir(exist_ok=True)
+        return self._incoming / name
+
+    def sweep(self, older_than: dt.timedelta) -> None:
+        for path in self._incoming.glob("*"):
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > older_than.total_seconds():
+                    shutil.rmtree(path) if path.is_dir() else path.unlink()
+
     def keep(self, file: Received) -> None:
+        """The arrival stays where it is, since the nights beside it may not be stored yet."""
         target = self.path(file.sha256)
-        if not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            file.source.path.replace(target)
+        if target.exists():
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = self.waiting(uuid.uuid4().hex)
+        try:
+            partial.hardlink_to(file.source.path)
+        except OSError:  # Some file systems have no hard links.
+            shutil.copyfile(file.source.path, partial)
+        partial.replace(target)
 
     def discard(self, sha256: str) -> None:
         self.path(sha256).unlink(missing_ok=True)

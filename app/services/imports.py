@@ -8,15 +8,15 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from analysis.formats.bundles import single_night
 from analysis.formats.pairing import NightFiles
-from analysis.formats.reading import read_night
 from analysis.formats.recognition import holds_signals
-from analysis.formats.source import ReadOptions
-from analysis.night import Night
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.night import InputError, Night
 from app.db.tables import FileRow, NightRow, PatientRow
-from app.services import audit, jobs
+from app.services import audit, jobs, montages
 from app.services.access import User
-from app.services.file_store import Received
+from app.services.file_store import Received, Staging
 from app.services.jobs import JobKind
 from app.services.nights import READ_OPTIONS
 from app.services.scoring_rows import save_scoring
@@ -40,21 +40,46 @@ def import_files(
         return import_received(workspace, user, received, options, night)
 
 
+def import_night(
+    workspace: Workspace,
+    user: User,
+    staging: Staging,
+    received: Sequence[Received],
+    options: ReadOptions,
+) -> Imported:
+    """One night's files as they were uploaded, perhaps in an archive."""
+    files = staging.unpack(received)
+    by_source = {file.source: file for file in files}
+    paired = single_night(list(by_source), picked_by_hand(files, received))
+    return import_received(workspace, user, [by_source[f] for f in paired.files], options, paired)
+
+
+def picked_by_hand(unpacked: Sequence[Received], received: Sequence[Received]) -> list[SourceFile]:
+    """Those that did not merely come along in a folder or ZIP."""
+    names = {file.source.name.removesuffix(".gz") for file in received}
+    return [f.source for f in unpacked if f.source.name in names and "/" not in f.source.name]
+
+
+def stored_as(workspace: Workspace, files: Sequence[Received]) -> int | None:
+    """The night that was stored with these very files."""
+    with workspace.db.read() as session:
+        return session.scalar(select(NightRow.id).filter_by(content_key=_content_key(files)))
+
+
 def import_received(
     workspace: Workspace,
     user: User,
     received: Sequence[Received],
-    options: ReadOptions | None = None,
-    paired: NightFiles | None = None,
+    options: ReadOptions | None,
+    paired: NightFiles,
 ) -> Imported:
     """Reads the files first, so that a bad one is refused before anything is stored."""
     files = list({file.sha256: file for file in reversed(received)}.values())[::-1]
-    key = hashlib.sha256(" ".join(sorted(file.sha256 for file in files)).encode()).hexdigest()
+    key = _content_key(files)
     if stored := _already_stored(workspace, key, files):
         return stored
-    options = options or ReadOptions()
-    sources = tuple(file.source for file in files)
-    night = replace(paired, files=sources).read(options) if paired else read_night(sources, options)
+    paired = replace(paired, files=tuple(file.source for file in files))
+    night, options = _read_as_remembered(workspace, paired, options or ReadOptions())
     try:
         night_id = _store(workspace, user, night, files, key, options)
     except IntegrityError:
@@ -64,6 +89,28 @@ def import_received(
         night_id = _store(workspace, user, night, files, key, options)
     jobs.wake(workspace, JobKind.NIGHT)
     return Imported(night_id, night.name, new=True)
+
+
+def _content_key(files: Sequence[Received]) -> str:
+    return hashlib.sha256(" ".join(sorted({file.sha256 for file in files})).encode()).hexdigest()
+
+
+def _read_as_remembered(
+    workspace: Workspace, paired: NightFiles, options: ReadOptions
+) -> tuple[Night, ReadOptions]:
+    night = paired.read(options)
+    if night.recording is None:
+        return night, options
+    with workspace.db.read() as session:
+        corrected = montages.recall(session, [c.label for c in night.recording.channels], options)
+    if corrected == options:
+        return night, options
+    try:
+        night = paired.read(corrected)
+    except InputError:  # A remembered derivation does not suit this file's rates.
+        corrected = replace(corrected, derivations=None)
+        night = paired.read(corrected)
+    return replace(night, warnings=(*night.warnings, montages.notice(corrected))), corrected
 
 
 def _already_stored(workspace: Workspace, key: str, files: Sequence[Received]) -> Imported | None:

@@ -21,8 +21,11 @@ LARGEST_ID = 2**31 - 1
 _OPEN_RECORDINGS = 24
 
 
-def night_row(session: Session, night_id: int) -> NightRow:
-    row = session.get(NightRow, night_id) if 0 < night_id <= LARGEST_ID else None
+def night_row(session: Session, night_id: int, lock: bool = False) -> NightRow:
+    """With `lock`, other transactions that lock this night wait for this one to end."""
+    query = select(NightRow).where(NightRow.id == night_id)
+    query = query.with_for_update(of=NightRow) if lock else query
+    row = session.scalar(query) if 0 < night_id <= LARGEST_ID else None
     if row is None:
         raise NotFoundError(f"There is no night {night_id}: it may have been deleted.")
     return row
@@ -36,13 +39,21 @@ def patient_of(row: PatientRow) -> Patient:
     return Patient(row.code or "", row.name, row.sex, row.birth_date)
 
 
+def reference_row(session: Session, night_id: int) -> ScoringRow | None:
+    return session.scalar(select(ScoringRow).filter_by(night_id=night_id, is_reference=True))
+
+
 def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
-    """With what people scored, the reference first. Scorings come from rows, never from files."""
-    scorings = session.scalars(
-        select(ScoringRow)
-        .where(ScoringRow.night_id == row.id, ScoringRow.origin != Origin.DETECTOR)
-        .order_by(ScoringRow.is_reference.desc(), ScoringRow.id)
-    ).all()
+    """With its reference and, if that has no stages, the latest that people staged.
+
+    Scorings come from rows, never from files.
+    """
+    reference = reference_row(session, row.id)
+    scorings = [reference] if reference else []
+    if reference and not reference.has_stages:
+        staged = select(ScoringRow).filter_by(night_id=row.id, has_stages=True)
+        by_people = staged.where(ScoringRow.origin != Origin.DETECTOR)
+        scorings += session.scalars(by_people.order_by(ScoringRow.id.desc()).limit(1))
     return Night(
         name=row.name,
         patient=patient_of(row.patient),
@@ -54,6 +65,11 @@ def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
 
 
 def recording_of(workspace: Workspace, row: NightRow) -> Recording | None:
+    files = signal_files(workspace, row)
+    return _open(files, json.dumps(row.read_options), workspace.cache_folder(row.id))
+
+
+def signal_files(workspace: Workspace, row: NightRow) -> tuple[SourceFile, ...]:
     kept = [file for file in row.files if file.holds_signals]
     files = tuple(SourceFile(file.name, workspace.files.path(file.sha256)) for file in kept)
     for file in files:
@@ -61,7 +77,7 @@ def recording_of(workspace: Workspace, row: NightRow) -> Recording | None:
             raise InputError(
                 f"{file.name} is missing from the data folder: upload this night's files again."
             )
-    return _open(files, json.dumps(row.read_options), workspace.cache_folder(row.id))
+    return files
 
 
 @lru_cache(maxsize=_OPEN_RECORDINGS)

@@ -6,7 +6,6 @@ from app.report.patient_summary import render_patient_summary
 from app.services import audit
 from app.services.access import User
 from app.services.night_analysis import night_results
-from app.services.nights import night_row
 from app.services.workspace import Workspace
 
 
@@ -20,6 +19,5 @@ class Download:
 def patient_summary(workspace: Workspace, user: User, night_id: int) -> Download:
     results = night_results(workspace, night_id)
     content = render_patient_summary(results)
-    with workspace.db.write() as session:
-        audit.record(session, user, "exported", night_row(session, night_id), "PDF summary")
+    audit.record_export(workspace, user, night_id, "PDF summary")
     return Download(f"{results.night.name}-summary.pdf", "application/pdf", content)

@@ -14,6 +14,7 @@ def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int
         night_id=night_id,
         name=scoring.name,
         origin=scoring.origin,
+        has_stages=scoring.has_stages,
         covers_breathing=scoring.covers_breathing,
         has_probabilities=bool(scoring.probabilities),
         notes=list(scoring.notes),

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Text, cast, func, or_, select
 from sqlalchemy.orm import contains_eager
 
+from analysis.formats.text import printable
 from analysis.measures.indices import Severity, severity_of
 from analysis.night import Start
 from app.db.tables import FileRow, JobRow, NightRow, PatientRow
@@ -62,6 +63,7 @@ class StoredFile:
 class NightDetails:
     entry: NightEntry
     files: list[StoredFile]
+    has_recording: bool
     warnings: list[str]
     # As summary.json; None until an analysis has finished.
     summary: dict[str, Any] | None
@@ -84,8 +86,7 @@ def list_nights(
     limit: int = 50,
     offset: int = 0,
 ) -> Worklist:
-    """Each word of `search` must be in the patient's code or name, the night's name or its date."""
-    matches = [_mentions(word) for word in search.replace("\0", " ").lower().split()[:10]]
+    matches = search_terms(search)
     counted = select(func.count()).select_from(NightRow)
     page = (
         select(NightRow, JobRow)
@@ -110,10 +111,16 @@ def night_details(workspace: Workspace, night_id: int) -> NightDetails:
         return NightDetails(
             entry=_entry(row, job),
             files=[StoredFile(file.name, file.sha256, file.size) for file in row.files],
+            has_recording=bool(recordings),
             warnings=row.warnings,
             summary=row.summary,
             same_recording=sorted(set(session.scalars(twins)) - {row.id}),
         )
+
+
+def search_terms(search: str) -> list[ColumnElement[bool]]:
+    """Each word must be in the patient's code or name, the night's name or its date."""
+    return [_mentions(word) for word in printable(search).lower().split()[:10]]
 
 
 def _mentions(word: str) -> ColumnElement[bool]:

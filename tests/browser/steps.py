@@ -10,6 +10,11 @@ def choose_files(page, paths, button="Choose files"):
     chooser.value.set_files(paths)
 
 
+def choose_option(page, field, option):
+    page.get_by_label(field, exact=True).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
 def upload_and_open(page, paths, patient):
     choose_files(page, paths)
     page.locator("#worklist").get_by_role("link", name=patient, exact=True).first.click()

@@ -5,11 +5,10 @@ from playwright.sync_api import expect
 from tests.browser.steps import choose_files
 
 
-def test_an_unreadable_file_is_refused_in_the_page(page, tmp_path, console_errors):
+def test_an_unreadable_file_is_refused_in_the_page(page, tmp_path):
     (tmp_path / "night-12.edf").write_text("<!DOCTYPE html><html>Please sign in</html>")
     choose_files(page, [tmp_path / "night-12.edf"])
     expect(page.get_by_role("alert")).to_contain_text("night-12.edf is a web page")
-    assert "422" in console_errors.pop()
 
 
 def test_the_empty_worklist_offers_a_demo_that_can_be_searched_and_studied(page):

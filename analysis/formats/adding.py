@@ -1,0 +1,33 @@
+"""Scoring files that arrive after their night."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.formats.contents import Contents
+from analysis.formats.recognition import holds_signals, read_scoring_file, read_signal_file
+from analysis.formats.scorings.merging import merge_scorings
+from analysis.formats.scorings.times import Anchor
+from analysis.formats.source import ReadOptions, SourceFile
+from analysis.night import Night
+
+
+def read_scorings_for(night: Night, files: Sequence[SourceFile], options: ReadOptions) -> Night:
+    """The night with only these files' scorings and warnings, placed on its time axis."""
+    contents = [_scoring_in(file, night, options) for file in files]
+    warnings: list[str] = []
+    scorings = merge_scorings(contents, night.start, night.recording, warnings)
+    if options.covers_breathing:
+        scorings[0] = replace(scorings[0], covers_breathing=not scorings[0].notes_only)
+    return replace(night, scorings=tuple(scorings), warnings=tuple(warnings))
+
+
+def _scoring_in(file: SourceFile, night: Night, options: ReadOptions) -> Contents:
+    if not holds_signals(file):
+        return read_scoring_file(file, options, Anchor(night.start, options.date_order))
+    contents = read_signal_file(file, options)
+    if contents.annotations is None:
+        raise file.error("is a recording, not a scoring: upload it on the Nights page instead")
+    code = contents.patient.code if contents.patient else ""
+    if code and night.patient.code and code.casefold() != night.patient.code.casefold():
+        raise file.error(f"is of patient {code} by its header, not of {night.patient.code}")
+    return replace(contents, recording=None)

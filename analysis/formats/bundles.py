@@ -1,0 +1,78 @@
+"""Nights from whatever a user hands over: single files, archives or folders."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from analysis.formats.archives import unpacked
+from analysis.formats.pairing import NightFiles, Pairing, files_in, is_scoring, pair_files
+from analysis.formats.patient_table import PATIENT_TABLE
+from analysis.formats.source import SourceFile
+from analysis.night import InputError
+
+
+def pair_bundle(files: Sequence[SourceFile], picked: Collection[SourceFile]) -> Pairing:
+    """Files that hold one recording at most are one night, whatever their names.
+
+    One that was `picked` by hand must then be readable. The others, which only came along in a
+    folder or archive, are passed over if they are no scoring.
+    """
+    for file in picked:
+        file.read(1)  # Says why in words, if it cannot be read.
+    pairing = pair_files(files)
+    if len(pairing.nights) > 1:
+        return pairing
+    paired = pairing.nights[0].files if pairing.nights else ()
+    rest = [f for f in files if f not in paired and f.base_name.lower() != PATIENT_TABLE]
+    joining = [file for file in rest if file in picked or (not paired and is_scoring(file))]
+    strays = [file for file in rest if file not in joining and is_scoring(file)]
+    # A lone scoring under another name is this night's; several may be other nights'.
+    if len(paired) == len(strays) == 1:
+        joining += strays
+    own = (*paired, *joining)
+    if not own:
+        raise InputError("These files hold no recording and no scoring.")
+    night = pairing.nights[0] if paired else NightFiles(own[0].stem, own)
+    names = {file.name for file in own}
+    passed_over = {name: why for name, why in pairing.passed_over.items() if name not in names}
+    return replace(pairing, nights=[replace(night, files=own)], passed_over=passed_over)
+
+
+def single_night(files: Sequence[SourceFile], picked: Collection[SourceFile]) -> NightFiles:
+    if all(file in picked for file in files):
+        return NightFiles("", tuple(files))
+    nights = pair_bundle(files, picked).nights
+    if len(nights) > 1:
+        raise InputError(
+            f"These files hold {len(nights)} nights, and one was expected: "
+            "drop them on the Nights page or use `apneascope import`."
+        )
+    return nights[0]
+
+
+@contextmanager
+def opened_night(paths: Sequence[Path]) -> Iterator[NightFiles]:
+    """What was unpacked from archives is removed afterwards."""
+    with unpacked(paths) as files:
+        yield single_night(files, _picked(files, paths))
+
+
+@contextmanager
+def opened_nights(paths: Sequence[Path]) -> Iterator[Pairing]:
+    """Of one folder, or of files and archives."""
+    if not paths[0].is_dir():
+        with unpacked(paths) as files:
+            yield pair_bundle(files, _picked(files, paths))
+        return
+    with unpacked(files_in(paths[0])) as files:
+        pairing = pair_files(files)
+        if not pairing.nights:
+            raise InputError(f"{paths[0]} holds no recording.")
+        yield pairing
+
+
+def _picked(files: Sequence[SourceFile], paths: Sequence[Path]) -> list[SourceFile]:
+    """A gzipped file was picked just as much as a plain one."""
+    names = {path.name.removesuffix(".gz") for path in paths}
+    return [file for file in files if file.name in names]

@@ -1,0 +1,48 @@
+"""A night's recording: its channels, and a copy without the patient's identity."""
+
+from fastapi import APIRouter
+from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
+from starlette.background import BackgroundTask
+
+from analysis.night import Role
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.services import channels, exports
+
+router = APIRouter(prefix="/nights/{night_id}", tags=["recordings"])
+
+
+class Montage(BaseModel):
+    roles: dict[str, Role] = Field(default={}, description="By label; others go by their label")
+    derivations: list[tuple[str, str]] | None = Field(
+        default=None, description="Labels of a channel and its reference; null for the standard"
+    )
+
+
+@router.get("/channels")
+def get_channels(night_id: int, workspace: CurrentWorkspace) -> Montage:
+    found = channels.night_channels(workspace, night_id)
+    roles = {channel.label: channel.role for channel in found.recording.channels}
+    return Montage(roles=roles, derivations=found.derivations)
+
+
+@router.put("/channels", status_code=202)
+def correct_channels(
+    night_id: int,
+    montage: Montage,
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+    remember: bool = True,
+) -> Montage:
+    """Replace the corrections, analyse again, and remember them for files with these labels."""
+    roles, derivations = montage.roles, montage.derivations
+    channels.correct_channels(workspace, user, night_id, roles, derivations, remember)
+    return get_channels(night_id, workspace)
+
+
+@router.get("/deidentified.edf", response_class=FileResponse)
+def download_deidentified(
+    night_id: int, workspace: CurrentWorkspace, user: CurrentUser
+) -> FileResponse:
+    path = exports.deidentified_recording(workspace, user, night_id)
+    return FileResponse(path, filename="deidentified.edf", background=BackgroundTask(path.unlink))

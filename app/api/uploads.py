@@ -1,0 +1,59 @@
+"""Uploads of many nights, or of files that raise a question: first look, then import."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
+
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.multipart import FILES_BODY, receive_files
+from app.services import uploads
+from app.services.uploads import Plan
+
+router = APIRouter(prefix="/uploads", tags=["uploads"])
+
+
+class Answers(BaseModel):
+    stage_codes: str | None = None
+    date_order: str | None = None
+
+
+@router.post("", status_code=201, openapi_extra=FILES_BODY)
+async def hold_files(
+    request: Request,
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+    for_night: Annotated[int | None, Query(description="They are this night's scorings")] = None,
+) -> Plan:
+    """Keep files or archives for a day, and say which nights they would become."""
+    with workspace.files.staging() as staging:
+        files = await receive_files(request, staging)
+        held = await run_in_threadpool(uploads.hold, workspace, user, staging, files, for_night)
+    return await run_in_threadpool(uploads.plan, workspace, user, held)
+
+
+@router.get("/{upload_id}")
+def show_plan(
+    upload_id: int,
+    answers: Annotated[Answers, Query()],
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+) -> Plan:
+    return uploads.plan(workspace, user, upload_id, answers.model_dump(exclude_none=True))
+
+
+@router.post("/{upload_id}/import")
+def import_upload(
+    upload_id: int,
+    answers: Annotated[Answers, Query()],
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+) -> Plan:
+    """Store every night that can be read. An answer applies only to the nights that ask for it."""
+    return uploads.import_upload(workspace, user, upload_id, answers.model_dump(exclude_none=True))
+
+
+@router.delete("/{upload_id}", status_code=204)
+def discard_upload(upload_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    uploads.discard(workspace, user, upload_id)

@@ -1,0 +1,16 @@
+// Calls the HTTP interface. A refusal becomes an Error with the server's sentence and status.
+window.apneascope = window.apneascope || {};
+
+window.apneascope.call = async (method, address, body) => {
+  let answer;
+  try {
+    const headers = body === undefined ? {} : { "Content-Type": "application/json" };
+    answer = await fetch(address, { method, headers, body: JSON.stringify(body) });
+  } catch {
+    throw new Error("The server cannot be reached.");
+  }
+  const content = await answer.json().catch(() => null);
+  if (answer.ok) return content;
+  const cause = content?.detail ?? `The server answered ${answer.status}.`;
+  throw Object.assign(new Error(cause), { status: answer.status });
+};

@@ -1,0 +1,33 @@
+"""Reading a folder or archive of nights for a command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.formats.bundles import opened_nights
+from analysis.formats.source import ReadOptions
+from analysis.night import InputError, Night
+from app.cli.refusals import warn
+
+
+@dataclass(frozen=True)
+class FoundNights:
+    nights: list[Night]
+    # The error of each other night, by its name.
+    unreadable: dict[str, str]
+
+
+@contextmanager
+def nights_in(folder: Path, options: ReadOptions) -> Iterator[FoundNights]:
+    """Prints the warnings. Signals from archives can be read only inside the block."""
+    with opened_nights([folder]) as pairing:
+        found = FoundNights([], {})
+        for files in pairing.nights:
+            try:
+                found.nights.append(files.read(options))
+            except InputError as error:
+                found.unreadable[files.name] = str(error)
+        for warning in (*pairing.warnings, *(w for night in found.nights for w in night.warnings)):
+            warn(f"Warning: {warning}")
+        yield found
