@@ -31,6 +31,8 @@ class Annotations:
     # Of the recording that was scored, where the file says.
     duration_s: float | None = None
     warnings: list[str] = field(default_factory=list)
+    # Why a file that belongs to the night adds nothing to it. `items` then only names what it is.
+    passed_over: str = ""
 
 
 def as_event(onset_s: float, duration_s: float | None, label: str) -> Annotation:

@@ -16,13 +16,15 @@ _STAGE_WORDS = re.compile(
 )
 _STAGES = {
     Stage.W: r"w|wk|wake|awake|waking|wach|e?veil|veille|vigilia|despierto|veglia|sveglio"
-    r"|wakker|waak|(s|n) 0",
-    Stage.N1: r"(n|s|nrem|non rem) (1|i)",
-    Stage.N2: r"(n|s|nrem|non rem) (2|ii)",
-    Stage.N3: r"(n|s|nrem|non rem) (3|4|iii|iv|3 4)|sws|slow wave",
-    Stage.R: r"r|rem|sp|paradoxal|mor|s rem",
+    r"|wakker|waak|wachzustand|(s|n) 0",
+    Stage.N1: r"(n|s|nrem|non ?rem) (1|i)",
+    Stage.N2: r"(n|s|nrem|non ?rem) (2|ii)",
+    Stage.N3: r"(n|s|nrem|non ?rem) (3|4|iii|iv|3 4)|sws|slow wave|deep|tiefschlaf"
+    r"|(lent )?profond|profundo|profondo|diepe?",
+    Stage.R: r"r|rem|sp|(s )?paradoxal|mor|s rem|remschlaf|remslaap|paradojico|paradosso",
     Stage.UNSCORED: r"unscored|not|unknown|undefined|unstaged|no|none|u|uns|mt|m|movement time|ns"
-    r"|non score|nicht gescort|unbekannt|inconnu|indetermine|sin clasificar|niet gescoord|n a",
+    r"|non score|nicht gescort|unbekannt|inconnu|indetermine|sin clasificar|niet gescoord|n a"
+    r"|notscored|non classificato|sconosciuto|desconocido|onbekend",
 }
 _NUMBERED = {"1": Stage.N1, "2": Stage.N2, "3": Stage.N3, "4": Stage.N3}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
@@ -42,18 +44,16 @@ _BREATHING_WORD = re.compile(
 )
 _RUN_TOGETHER = re.compile(r"\b(obstructive|central|mixed|schlaf|slaap)(?=apn|hypopn)")
 _ABBREVIATIONS = {
-    **dict.fromkeys(("oa", "osa", "a obstructive", "a obstructiva"), EventKind.OBSTRUCTIVE_APNEA),
-    **dict.fromkeys(("a obstruktiv", "a ostruttiva", "a obstructief"), EventKind.OBSTRUCTIVE_APNEA),
-    **dict.fromkeys(("ca", "csa", "a centrale", "a central"), EventKind.CENTRAL_APNEA),
-    **dict.fromkeys(("a zentral", "a centraal"), EventKind.CENTRAL_APNEA),
-    **dict.fromkeys(("ma", "a mixte", "a mixed", "a mixta", "a mista"), EventKind.MIXED_APNEA),
-    **dict.fromkeys(("a gemischt", "a gemengd"), EventKind.MIXED_APNEA),
+    **dict.fromkeys(("oa", "osa"), EventKind.OBSTRUCTIVE_APNEA),
+    **dict.fromkeys(("ca", "csa"), EventKind.CENTRAL_APNEA),
+    "ma": EventKind.MIXED_APNEA,
     **dict.fromkeys(("h", "oh", "ch", "mh"), EventKind.HYPOPNEA),
     **dict.fromkeys(("lm", "plm", "plms"), EventKind.LIMB_MOVEMENT),
 }
-_SHORT_HYPOPNEA = re.compile(f"h ({_OBSTRUCTIVE}|{_CENTRAL}|{_MIXED})")
+# As in "A. Obstructive" and "H. Central".
+_INITIAL = re.compile(f"([ahi]) ({_OBSTRUCTIVE}|{_CENTRAL}|{_MIXED})")
 POSITIONS = {
-    "supine": r"supine?|supino|back|dos|dorsal|rucken\w*|rug\w*",
+    "supine": r"supine?|supino|back|dos|dorsal|rucken\w*|rug\w*|boca arriba",
     "left": r"left|gauche|links\w*|izquierd[ao]|sinistr[ao]|linker\w*",
     "right": r"right|droite?|rechts\w*|derech[ao]|destr[ao]|rechter\w*",
     "prone": r"prone|prono|ventre|ventral|bauch\w*|buik\w*",
@@ -70,11 +70,18 @@ _OTHER_KINDS = (
         r"periodic (breath|resp)|cheyne|csr\b|respira\w* periodi|periodische (atm|adem)|pb event",
         EventKind.PERIODIC_BREATHING,
     ),
-    (r"arousal|micro ?r?eveil|micro ?despertar|micro ?risveglio|weckreaktion", EventKind.AROUSAL),
-    (r"desat|entsattig|entsaettig", EventKind.DESATURATION),
     (
-        r"(limb|leg) (mov|mvt)|plms?\b|lm\b|beinbeweg|beenbeweg|mouvement\w* .*jambe"
-        r"|movimi?ento .*(pierna|gamb|arti)",
+        r"(mi[ck]ro)?arousal|micro ?(r?eveil|despertar|risvegli|ontwak)|weckreaktion|wekreactie",
+        EventKind.AROUSAL,
+    ),
+    (
+        r"(relative|sauerstoff|zuurstof)?(desat|entsae?tt)|saturatiedaling|sauerstoffabfall"
+        r"|chute de (la )?saturation",
+        EventKind.DESATURATION,
+    ),
+    (
+        r"(limb|leg) ?(mov|mvt)|plms?\b|lm\b|beinbeweg|beenbeweg|mouvement\w* .*jambe"
+        r"|movimi?ent\w* .*(pierna|gamb|arti)",
         EventKind.LIMB_MOVEMENT,
     ),
 )
@@ -140,9 +147,10 @@ def _breathing_kind(text: str) -> EventKind | None:
         return None
     if not all(_BREATHING_WORD.fullmatch(part) for part in parts):
         return None
-    if has(_HYPOPNEA) or _SHORT_HYPOPNEA.fullmatch(text):
+    initial = _INITIAL.fullmatch(text)
+    if has(_HYPOPNEA) or (initial and initial[1] != "a"):
         return EventKind.HYPOPNEA
-    if not has(_APNEA):
+    if not (initial or has(_APNEA)):
         return None
     types = (
         (f"{_MIXED}|m", EventKind.MIXED_APNEA),

@@ -29,6 +29,13 @@ def merge_scorings(
         annotations = content.annotations
         if annotations is None:
             continue
+        if annotations.passed_over:
+            if recording is None and all(_is_passed_over(other) for other in contents):
+                raise content.file.error(f"{annotations.passed_over}: add the night's other files")
+            warnings.append(content.file.warning(f"{annotations.passed_over}: it was left out"))
+            continue
+        if len(parts) > 1:
+            annotations = replace(annotations, duration_s=None)  # it may be of one part only
         part = content.recording or _part_named_by(content, parts)
         if part and len(parts) > 1 and annotations.times == "elapsed" and not annotations.zero:
             annotations = replace(annotations, zero=part.start)
@@ -44,12 +51,16 @@ def merge_scorings(
             groups.append([reading])
         else:
             group.append(reading)
-    scorings = [_merged([reading.scoring for reading in group]) for group in groups]
+    scorings = [merged([reading.scoring for reading in group]) for group in groups]
     if len(scorings) > 1:
         warnings.append(
             f"These files hold {len(scorings)} scorings: {scorings[0].name} is the reference."
         )
     return scorings
+
+
+def _is_passed_over(content: Contents) -> bool:
+    return content.annotations is not None and bool(content.annotations.passed_over)
 
 
 def _part_named_by(content: Contents, parts: list[Contents]) -> Recording | None:
@@ -61,6 +72,11 @@ def _compete(one: _Reading, other: _Reading) -> bool:
     first, second = one.scoring, other.scoring
     if _follow_each_other(one.part, other.part) and _share_no_time(first, second):
         return False
+    return compete(first, second)
+
+
+def compete(first: Scoring, second: Scoring) -> bool:
+    """Whether both have their say on the same thing, so that they cannot be one scoring."""
     kinds = [{event.kind for event in scoring.events} for scoring in (first, second)]
     return (
         (first.has_stages and second.has_stages)
@@ -87,7 +103,7 @@ def _share_no_time(one: Scoring, other: Scoring) -> bool:
     return ours[-1].onset_s < theirs[0].onset_s or theirs[-1].onset_s < ours[0].onset_s
 
 
-def _merged(scorings: list[Scoring]) -> Scoring:
+def merged(scorings: list[Scoring]) -> Scoring:
     epochs = zip_longest(*(scoring.stages for scoring in scorings), fillvalue=Stage.UNSCORED)
     return Scoring(
         name=" + ".join(scoring.name for scoring in scorings),

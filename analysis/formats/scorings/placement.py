@@ -21,11 +21,12 @@ _EARLY_S = 3 * 3600.0
 # A scoring with more than this share outside the recording belongs to another one.
 _MOST_OUTSIDE = 0.5
 _GRID_TOLERANCE_S = 1.0
+_LENGTH_TOLERANCE_S = 120.0
 
 
 def own_start(annotations: Annotations) -> Start | None:
     """When the night began by this file alone: its stated start, or else its first stage."""
-    if annotations.times == "elapsed" or not annotations.items:
+    if annotations.times == "elapsed" or not annotations.items or annotations.passed_over:
         return annotations.zero
     items = annotations.items
     if annotations.times == "clock":
@@ -55,6 +56,12 @@ def place(
             raise file.error(f'has a "{printable(item.label)[:40]}" that ends before it starts')
         if max(abs(item.onset_s), item.onset_s + (item.duration_s or 0)) > limits.MAX_DURATION_S:
             raise file.error("has times over 7 days from the start, the limit")
+    scored_s = annotations.duration_s
+    if recording and scored_s and abs(scored_s - recording.duration_s) > _LENGTH_TOLERANCE_S:
+        causes.append(
+            f"was made for a recording of {scored_s / 60:.0f} min, "
+            f"and this one lasts {recording.duration_s / 60:.0f} min"
+        )
     items = _with_meanings(items)
     staged = [item for item in items if isinstance(item.meaning, Stage)]
     events = _events([item for item in items if not isinstance(item.meaning, Stage)], causes)
@@ -218,6 +225,11 @@ def _events(items: list[Annotation], causes: list[str]) -> list[Event]:
         for item in items
     ]
     unknown = Counter(e.label for e, item in zip(events, items, strict=True) if not item.meaning)
+    if unsure := sum(unknown.pop(label) for label in list(unknown) if label.lower() == "unsure"):
+        causes.append(
+            f'has {unsure} events labelled "Unsure", which were not counted: '
+            "in some NSRR cohorts they are hypopneas, and then the AHI is too low"
+        )
     suspect = [label for label in unknown if mentions_breathing_event(label)]
     for labels, cause in (
         (suspect, "has labels that mention breathing events but were not counted as such"),
@@ -251,5 +263,6 @@ def _within(
             "check that both are of the same night"
         )
     if len(inside) < len(events):
-        causes.append(f"has {len(events) - len(inside)} events outside the recording: left out")
+        where = "outside the recording" if recording else "before the night's start"
+        causes.append(f"has {len(events) - len(inside)} events {where}: left out")
     return tuple(inside)

@@ -44,16 +44,27 @@ def read_rows(document: Document, rows: list[Row]) -> Annotations | None:
     header = find_header(rows)
     if header is None:
         return _read_bare_stages(document, rows)
-    table = _Table(document, header, _data_rows(header, rows))
+    table = _Table(document, header, data_rows(header, rows))
     if not table.has & {"onset", "epoch"} and not table.is_hypnogram():
         return None
-    # The cell after a stray quotation mark runs to the end of the file, and hides its rows.
-    if document.text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1]:
-        raise document.file.error(f"opens a quotation mark in row {len(rows)} and never closes it")
+    _refuse_open_quote(document)
     return table.read_epochs() if table.lists_epochs() else table.read_events()
 
 
-def _data_rows(header: Header, rows: list[Row]) -> NumberedRows:
+def read_event_list(document: Document, header: Header, rows: list[Row]) -> Annotations:
+    """One annotation for each data row, for formats that are known to list events."""
+    _refuse_open_quote(document)
+    return _Table(document, header, data_rows(header, rows)).read_events()
+
+
+def _refuse_open_quote(document: Document) -> None:
+    """The cell after a stray quotation mark runs to the end of the file, and hides its rows."""
+    rows = document.sheets[0]
+    if document.text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1]:
+        raise document.file.error(f"opens a quotation mark in row {len(rows)} and never closes it")
+
+
+def data_rows(header: Header, rows: list[Row]) -> NumberedRows:
     """Without empty rows, comments, rows of units, totals and repeats of the header."""
     return [
         (number, row)
@@ -217,6 +228,9 @@ class _Table:
         if seconds is not None:
             return seconds
         moment = parse_moment(f"{self.header.cell(row, 'date')} {cell}") or parse_moment(cell)
+        # A workbook gives the moment of midnight as a bare date.
+        if moment is None and self.document.is_workbook:
+            moment = parse_moment(f"{cell} 00:00:00")
         if moment is None:
             raise self._bad_cell(number, cell, "a time")
         return moment.second_of_day if self.header.counts_elapsed_time else moment

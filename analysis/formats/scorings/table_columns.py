@@ -10,7 +10,7 @@ from analysis.formats.text import words
 _HEADER_WITHIN_ROWS = 200
 _SAMPLED_ROWS = 2000
 _START = r"start|onset|begin|beginn|anfang|debut|inicio|comienzo|inizio|von|from"
-_END = r"end|stop|offset|ende|fin|fine|final|einde?|bis|to"
+_END = r"end|stop|offset|ende|fin|fine|final|finalizacion|einde?|bis|to"
 _TIME = r"time|zeit|uhrzeit|heure|temps|hora|tiempo|ora|orario|tempo|tijd|tijdstip"
 _EVENT = r"events?|ereignis(se)?|evenements?|event[oi]s?|gebeurtenis(sen)?"
 _STAGE = r"stages?|stadium|stade|fase|etapa|estadio|stadio"
@@ -133,7 +133,7 @@ def _as_header(index: int, row: Row) -> Header:
 
 
 def _plain(cell: str) -> str:
-    return " ".join(words(re.sub(r"(?i)hh?:mm(:ss)?([.,:]\w+)?", "", cell)))
+    return " ".join(words(re.sub(r"(?i)hh?[:.]mm([:.]ss)?([.,:]\w+)?", "", cell)))
 
 
 def _name_and_scale(cell: str) -> tuple[str, float]:

@@ -20,6 +20,7 @@ _MOMENT = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?(?:z|[+-]\d\d:?\d\d)?",
     re.ASCII,
 )
+_DATE = re.compile(r"\d{1,4}[-./]\w{1,3}[-./]\d{1,4}", re.ASCII)
 _SHORTEST_DAYTIME_S = 8 * 3600.0
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -81,6 +82,21 @@ def parse_start(text: str) -> Start | None:
         return None
     dates = {date for order in moment.orders if (date := moment.date(order))}
     return Start(dt.time(), dates.pop() if len(dates) == 1 else None).plus(moment.second_of_day)
+
+
+def check_stated_date(file: SourceFile, text: str, anchor: Anchor) -> list[str]:
+    """A warning if a date above rows of clock times is not the recording's, however it is read."""
+    found = _DATE.search(text)
+    moment = parse_moment(f"{found[0]} 0:00") if found else None
+    recorded = anchor.start.date if anchor.start else None
+    if found is None or moment is None or recorded is None:
+        return []
+    dates = [date for order in moment.orders if (date := moment.date(order))]
+    # A night that began after midnight is often filed under the evening before.
+    if not dates or any(abs((date - recorded).days) <= 1 for date in dates):
+        return []
+    cause = f"is dated {found[0]}, but the recording began {anchor.start}"
+    return [file.warning(f"{cause}: it was placed by its clock times, so check that it belongs")]
 
 
 def on_the_clock(
