@@ -21,6 +21,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from analysis.formats import limits
+from analysis.formats.recordings.wfdb_files import with_signal_files
 from analysis.formats.source import SourceFile, name_key
 
 _GZIP_MARK = b"\x1f\x8b\x08"
@@ -71,9 +72,8 @@ def unpack(files: Sequence[SourceFile], folder: Path) -> list[SourceFile]:
 @contextmanager
 def unpacked(files: Sequence[SourceFile | Path]) -> Iterator[list[SourceFile]]:
     """Signals are read lazily, so finish with the night before leaving the block."""
-    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
     with tempfile.TemporaryDirectory(prefix="apneascope-", ignore_cleanup_errors=True) as folder:
-        yield unpack(sources, Path(folder))
+        yield unpack(with_signal_files(files), Path(folder))
 
 
 def refuse_unsupported_archive(file: SourceFile) -> None:

@@ -8,6 +8,8 @@ MAX_RATE_HZ = 100_000.0
 MAX_RECORD_BYTES = 256 * 1024**2
 MAX_ANNOTATIONS = 500_000
 MAX_LABEL_LENGTH = 200
+MAX_WFDB_HEADER_BYTES = 1024**2
+MAX_WFDB_NOTES_BYTES = 4 * 1024**2
 
 # For all the archives of one import together. A flat signal shrinks a thousandfold, so the ratio
 # of packed to unpacked size says nothing.

@@ -10,11 +10,12 @@ from analysis.formats.reading import read_night
 from analysis.formats.recognition import (
     RECORDING_SUFFIXES,
     UnknownFormatError,
-    holds_signals,
+    describes_signals,
     is_foreign,
     read_scoring_file,
     read_signal_file,
 )
+from analysis.formats.recordings import wfdb_files
 from analysis.formats.recordings.joining import LONGEST_PAUSE_S
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
@@ -33,7 +34,9 @@ class NightFiles:
     def read(self, options: ReadOptions | None = None, cache_folder: Path | None = None) -> Night:
         night = read_night(self.files, options, cache_folder)
         code = self.patient_code or night.patient.code
-        return replace(night, name=self.name, patient=replace(night.patient, code=code))
+        return replace(
+            night, name=self.name or night.name, patient=replace(night.patient, code=code)
+        )
 
 
 @dataclass(frozen=True)
@@ -68,15 +71,22 @@ def files_in(folder: Path) -> list[SourceFile]:
 def pair_files(files: Sequence[SourceFile]) -> Pairing:
     groups: list[_Group] = []
     others = []
+    samples = _signal_files_by_header(files)
+    claimed = {file for own in samples.values() for file in own}
     for file in sorted(files, key=_natural_order):
-        if file.base_name.lower() != PATIENT_TABLE and not _join_group(file, groups):
+        if file in claimed or file.base_name.lower() == PATIENT_TABLE:
+            continue
+        if not _join_group(file, samples.get(file, []), groups):
             others.append(file)
+    for header in [file for file in others if file in samples]:
+        others.remove(header)
+        _join_without_signals(header, groups)
     passed_over = {}
     for file in others:
         group = _group_by_name(file, groups)
         if group is None:
             passed_over[file.name] = "no recording has a name that this one starts with"
-        elif not _is_scoring(file):
+        elif not is_scoring(file):
             passed_over[file.name] = "not a recording or scoring"
         else:
             group.files.append(file)
@@ -93,20 +103,6 @@ def pair_files(files: Sequence[SourceFile]) -> Pairing:
     return Pairing(nights, passed_over, tuple(warnings))
 
 
-def pair_chosen_files(files: Sequence[SourceFile]) -> Pairing:
-    """Files picked one by one are one night whatever their names, unless they hold several."""
-    for file in files:
-        file.read(1)  # Says why in words, if it cannot be read.
-    pairing = pair_files(files)
-    if len(pairing.nights) > 1:
-        return pairing
-    own = tuple(file for file in files if file.base_name.lower() != PATIENT_TABLE)
-    if not own:
-        raise InputError(f"{PATIENT_TABLE} only names patients: give their nights' files with it.")
-    night = pairing.nights[0] if pairing.nights else NightFiles(own[0].stem, own)
-    return replace(pairing, nights=[replace(night, files=own)], passed_over={})
-
-
 def _natural_order(file: SourceFile) -> tuple[list[str], str]:
     """Part 10 follows part 9, and a name follows the one that it extends."""
     return [part.zfill(12) if part.isdigit() else part for part in _split(file.stem)], file.name
@@ -116,19 +112,37 @@ def _split(stem: str) -> list[str]:
     return [part for part in re.split(r"([0-9]+)", stem.lower()) if part]
 
 
-def _join_group(file: SourceFile, groups: list[_Group]) -> bool:
+def _signal_files_by_header(files: Sequence[SourceFile]) -> dict[SourceFile, list[SourceFile]]:
+    by_folder: dict[tuple[str, ...], list[SourceFile]] = {}
+    for file in files:
+        if file.suffix not in RECORDING_SUFFIXES:
+            by_folder.setdefault(_folder(file), []).append(file)
+    headers = filter(wfdb_files.is_header, files)
+    return {h: wfdb_files.signal_files_of(h, by_folder[_folder(h)]) for h in headers}
+
+
+def _join_without_signals(header: SourceFile, groups: list[_Group]) -> None:
+    """A WFDB header without its samples still times its notes, perhaps for an EDF copy."""
+    owner = _group_by_name(header, groups)
+    if owner and (owner.stems[0], _folder(owner.files[0])) == (header.stem, _folder(header)):
+        owner.files.append(header)
+    else:
+        groups.append(_Group([header], None, stems=[header.stem]))
+
+
+def _join_group(file: SourceFile, samples: list[SourceFile], groups: list[_Group]) -> bool:
     """Start a night with a recording, or add it to the night that it continues or extends."""
     try:
-        if not holds_signals(file) and file.suffix not in RECORDING_SUFFIXES:
+        if not describes_signals(file) and file.suffix not in RECORDING_SUFFIXES:
             return False
-        contents = read_signal_file(file, ReadOptions())
+        contents = read_signal_file(file, ReadOptions(), samples)
     except InputError:
         owner = _group_by_name(file, groups)
         # A numbered file that cannot be read may be a night of its own, and must not fail another.
         if owner is None or not file.is_named_after(owner.stems[0]):
-            groups.append(_Group([file], None, stems=[file.stem]))
+            groups.append(_Group([file, *samples], None, stems=[file.stem]))
         else:
-            owner.files.append(file)
+            owner.files += [file, *samples]
         return True
     if contents.recording is None:
         return False
@@ -141,9 +155,9 @@ def _join_group(file: SourceFile, groups: list[_Group]) -> bool:
             group.stems += [file.stem, _series(file.stem) or file.stem]
         elif not _is_companion(file, contents.recording, group):
             continue
-        group.files.append(file)
+        group.files += [file, *samples]
         return True
-    groups.append(_Group([file], contents.recording, code, [file.stem]))
+    groups.append(_Group([file, *samples], contents.recording, code, [file.stem]))
     return True
 
 
@@ -192,10 +206,10 @@ def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
     return best if best and closeness(best)[0] else None
 
 
-def _is_scoring(file: SourceFile) -> bool:
+def is_scoring(file: SourceFile) -> bool:
     """A scoring that is damaged or ambiguous still is one: its night will say what is wrong."""
     try:
-        if not holds_signals(file):
+        if not describes_signals(file):
             if is_foreign(file):
                 return False
             read_scoring_file(file, ReadOptions(), Anchor(chosen=True))

@@ -5,12 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.formats.contents import Contents
-from analysis.formats.recognition import holds_signals, read_scoring_file, read_signal_file
+from analysis.formats.recognition import describes_signals, read_scoring_file, read_signal_file
+from analysis.formats.recordings import wfdb_files
 from analysis.formats.recordings.joining import join_recordings
+from analysis.formats.scorings import wfdb_notes
 from analysis.formats.scorings.merging import merge_scorings
 from analysis.formats.scorings.placement import own_start
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
+from analysis.formats.text import listing
 from analysis.night import InputError, Night, Patient, Recording, Start
 from analysis.night.cache import ArrayCache
 from analysis.night.montage import comparable, difference, standard_derivations
@@ -26,18 +29,21 @@ def read_night(
     sources = _in_order(files)
     if not sources:
         raise InputError("No file was given: a night needs a recording, a scoring or both.")
-    contents = [read_signal_file(file, options) for file in sources if holds_signals(file)]
+    contents = _read_signal_files(sources, options)
     warnings = [warning for content in contents for warning in content.warnings]
     parts = [content for content in contents if content.recording]
     patient = _one_patient(contents)
     recording = _assemble(parts, options, cache_folder, warnings)
-    start = recording.start if recording else None
+    headers = [content.wfdb_header for content in contents if content.wfdb_header]
+    start = recording.start if recording else headers[0].start if headers else None
     if options.start and start is None:
         start = Start(options.start)
     elif options.start and start and start.time.replace(microsecond=0) != options.start:
         warnings.append(f"--start was not used: the recording itself began at {start}.")
     anchor = Anchor(start, options.date_order, chosen=options.start is not None)
-    contents += [read_scoring_file(f, options, anchor) for f in sources if not holds_signals(f)]
+    contents += _read_scoring_files(sources, contents, options, anchor, warnings)
+    if recording is None and not any(content.annotations for content in contents):
+        raise _nothing_but_a_header(contents[0])
     if recording is None and start is None:
         start = _start_from_scorings(contents)
     scorings = merge_scorings(contents, start, recording, warnings)
@@ -53,13 +59,53 @@ def read_recording(
     files: Sequence[SourceFile], options: ReadOptions, cache_folder: Path | None = None
 ) -> Recording | None:
     """The signals alone, from files that hold them."""
-    contents = [read_signal_file(file, options) for file in _in_order(files)]
+    contents = _read_signal_files(_in_order(files), options)
     return _assemble([part for part in contents if part.recording], options, cache_folder, [])
 
 
 def _in_order(files: Sequence[SourceFile | Path]) -> list[SourceFile]:
-    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
+    sources = wfdb_files.with_signal_files(files)
     return sorted(dict.fromkeys(sources), key=lambda file: (len(file.stem), file.name))
+
+
+def _read_signal_files(sources: list[SourceFile], options: ReadOptions) -> list[Contents]:
+    records = [read_signal_file(f, options, sources) for f in sources if wfdb_files.is_header(f)]
+    others = [file for file in _unread(sources, records) if describes_signals(file)]
+    return [*(read_signal_file(file, options) for file in others), *records]
+
+
+def _read_scoring_files(
+    sources: list[SourceFile],
+    read: list[Contents],
+    options: ReadOptions,
+    anchor: Anchor,
+    warnings: list[str],
+) -> list[Contents]:
+    headers = {content.file: content.wfdb_header for content in read if content.wfdb_header}
+    contents = []
+    for file in _unread(sources, read):
+        if headers and wfdb_files.is_extra(file):
+            warnings.append(file.warning("is no recording or sleep scoring: it was passed over"))
+        elif wfdb_notes.is_notes(file):
+            own = wfdb_files.named_beside(file, f"{file.stem}.hea", list(headers))
+            # A lone header is the night's, whatever a second scorer's file is called.
+            header = headers[own or next(iter(headers))] if own or len(headers) == 1 else None
+            contents.append(Contents(file, annotations=wfdb_notes.read_notes(file, header)))
+        else:
+            contents.append(read_scoring_file(file, options, anchor))
+    return contents
+
+
+def _unread(sources: list[SourceFile], read: list[Contents]) -> list[SourceFile]:
+    done = {file for content in read for file in (content.file, *content.signal_files)}
+    return [file for file in sources if file not in done]
+
+
+def _nothing_but_a_header(content: Contents) -> InputError:
+    signals = content.wfdb_header.signals if content.wfdb_header else ()
+    if names := list(dict.fromkeys(signal.file_name for signal in signals if signal.format)):
+        return content.file.error(f"only describes a recording: add {listing(names)} to it")
+    return content.file.error("describes no signals: add the record's .st file to it")
 
 
 def _assemble(

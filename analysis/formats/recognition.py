@@ -1,11 +1,16 @@
 """Telling what a file is, by its content wherever that can be done."""
 
 import re
+from collections.abc import Sequence
 
 from analysis.formats import limits
+from analysis.formats.archives import refuse_unsupported_archive
 from analysis.formats.contents import Contents
+from analysis.formats.recordings import wfdb_files
 from analysis.formats.recordings.edf import read_edf
 from analysis.formats.recordings.edf_header import is_edf
+from analysis.formats.recordings.wfdb import read_wfdb
+from analysis.formats.scorings import wfdb_notes
 from analysis.formats.scorings.document import Document
 from analysis.formats.scorings.readers import SCORING_READERS
 from analysis.formats.scorings.times import Anchor
@@ -24,22 +29,32 @@ class UnknownFormatError(InputError):
 
 
 def holds_signals(file: SourceFile) -> bool:
-    """Whether it is in a recording's format. An EDF+ file may still hold only annotations."""
-    return is_edf(file.read(8))
+    """Whether it is, or is part of, a recording. An EDF+ file may still hold only annotations."""
+    return describes_signals(file) or wfdb_files.is_signal_file(file)
+
+
+def describes_signals(file: SourceFile) -> bool:
+    """Whether it starts with a recording's header, as a WFDB record's samples do not."""
+    return is_edf(file.read(8)) or wfdb_files.is_header(file)
 
 
 def is_foreign(file: SourceFile) -> bool:
     """Whether it is a report, a video or the like, as opposed to a scoring that is damaged."""
-    if file.suffix in _SCORING_SUFFIXES:
+    if file.suffix in _SCORING_SUFFIXES or wfdb_notes.is_notes(file):
         return False
-    if not 0 < file.size <= limits.MAX_SCORING_BYTES:
+    if wfdb_files.is_extra(file) or not 0 < file.size <= limits.MAX_SCORING_BYTES:
         return True
     head = decode_document(file.read(1024))
     return bool(_WEB_PAGE.search(head) or _NOT_TEXT.search(head))
 
 
-def read_signal_file(file: SourceFile, options: ReadOptions) -> Contents:
+def read_signal_file(
+    file: SourceFile, options: ReadOptions, others: Sequence[SourceFile] = ()
+) -> Contents:
+    """A WFDB header looks for its signal files among `others`."""
     _refuse_unusable(file)
+    if wfdb_files.is_header(file):
+        return read_wfdb(file, options, others)
     return read_edf(file, options)
 
 
@@ -47,6 +62,12 @@ def read_scoring_file(file: SourceFile, options: ReadOptions, anchor: Anchor) ->
     _refuse_unusable(file)
     if file.suffix in RECORDING_SUFFIXES:
         raise file.error("does not start like an EDF or BDF file: export it again")
+    if wfdb_notes.is_notes(file):
+        return Contents(file, annotations=wfdb_notes.read_notes(file))
+    if file.suffix == ".dat" and wfdb_files.is_signal_file(file) and not _is_utf16(file):
+        raise UnknownFormatError(
+            file.warning(f"cannot be read without a WFDB header that names it: add {file.stem}.hea")
+        )
     document = Document(file, options, anchor)
     for read in SCORING_READERS:
         annotations = read(document)
@@ -63,12 +84,18 @@ def read_scoring_file(file: SourceFile, options: ReadOptions, anchor: Anchor) ->
     )
 
 
+def _is_utf16(file: SourceFile) -> bool:
+    return file.read(2) in (b"\xff\xfe", b"\xfe\xff") and "\n" in decode_document(file.read(1024))
+
+
 def _refuse_unusable(file: SourceFile) -> None:
     head = file.read(1024)
     if not head:
         raise file.error("is empty: copy or export it again")
     if file.size > limits.MAX_FILE_BYTES:
         raise file.error(f"is over {limits.MAX_FILE_BYTES >> 30} GB, the limit")
+    if not is_edf(head):
+        refuse_unsupported_archive(file)
     if not is_edf(head) and _WEB_PAGE.search(decode_document(head)):
         raise file.error(
             "is a web page, not a recording or scoring; "

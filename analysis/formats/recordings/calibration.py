@@ -38,11 +38,14 @@ class StoredSignal:
 
 
 def make_channels(
-    file: SourceFile, signals: Sequence[StoredSignal], options: ReadOptions
+    file: SourceFile,
+    signals: Sequence[StoredSignal],
+    options: ReadOptions,
+    sample_files: Sequence[SourceFile] = (),
 ) -> tuple[tuple[Channel, ...], list[str]]:
-    """The channels, and a warning for each repair."""
+    """The channels, and a warning for each repair. `sample_files` hold what `file` describes."""
     warnings: list[str] = []
-    identity = file.identity
+    identity = "+".join(source.identity for source in (file, *sample_files))
     on_cap = cap_positions([signal.label for signal in signals])
     if on_cap:
         warnings.append("numbers its electrodes by cap position: their scalp sites are unknown")

@@ -1,0 +1,61 @@
+"""The files of a WFDB record. They find each other by name, since stored files lie anywhere."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from analysis.formats.recordings.wfdb_header import read_wfdb_header
+from analysis.formats.source import SourceFile, name_key
+from analysis.night import InputError
+
+# Samples carry no mark of their format, so only the name can tell.
+SIGNAL_SUFFIX = re.compile(r"\.(dat|mat|sig|eeg|bin|raw|d\d{1,2})")
+# Beat annotations, editors' backups and a viewer's settings.
+_EXTRA_SUFFIXES = (".atr", ".ecg", ".qrs", ".qrsc", ".hea-", ".st-", ".xws")
+_TEXT = re.compile(rb"(\xef\xbb\xbf)?([\t\n\r -~]|[\xc2-\xef][\x80-\xbf]{1,2})*[\x80-\xef]{0,2}")
+
+
+def is_header(file: SourceFile) -> bool:
+    return file.suffix == ".hea"
+
+
+def is_signal_file(file: SourceFile) -> bool:
+    """A hypnogram typed into a .dat file is none, nor is a web page saved under that name."""
+    if not SIGNAL_SUFFIX.fullmatch(file.suffix):
+        return False
+    head = file.read(1024)
+    return not (_TEXT.fullmatch(head) and (b"\n" in head or head.startswith(b"<")))
+
+
+def is_extra(file: SourceFile) -> bool:
+    return file.suffix in _EXTRA_SUFFIXES
+
+
+def named_beside(file: SourceFile, name: str, files: Sequence[SourceFile]) -> SourceFile | None:
+    """Never one of another folder, which may be another patient's."""
+    wanted = str(PurePosixPath(file.name).parent / name)
+    alike = [other for other in files if name_key(other.name) == name_key(wanted)]
+    return min(alike, key=lambda other: other.name != wanted, default=None)
+
+
+def signal_files_of(header: SourceFile, files: Sequence[SourceFile]) -> list[SourceFile]:
+    """Those that are there. None for a damaged header, which reading the night will report."""
+    try:
+        names = {signal.file_name for signal in read_wfdb_header(header).signals}
+    except InputError:
+        return []
+    return [found for name in sorted(names) if (found := named_beside(header, name, files))]
+
+
+def with_signal_files(files: Sequence[SourceFile | Path]) -> list[SourceFile]:
+    """A header that is given by its path brings along the signal files that lie beside it."""
+    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
+    for header in [SourceFile.at(file) for file in files if isinstance(file, Path)]:
+        if not is_header(header):
+            continue
+        with suppress(OSError):  # Reading the night will say what is missing.
+            nearby = [SourceFile.at(p) for p in header.path.parent.iterdir() if p.is_file()]
+            found = signal_files_of(header, nearby)
+            sources += [file for file in found if not named_beside(header, file.name, sources)]
+    return sources
