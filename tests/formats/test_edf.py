@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analysis.formats.reading import read_night
+from analysis.formats.recordings.roles import identify
 from analysis.formats.source import ReadOptions
 from analysis.night import InputError, Role, Start
 from tests.formats.builders import (
@@ -172,3 +173,31 @@ def test_a_file_that_vanishes_after_opening_is_named(path):
     path.unlink()
     with pytest.raises(InputError, match=r"^night\.edf has changed or gone"):
         channel.read()
+
+
+VENDORS_LABELS = {
+    "eeg": "C4/A1|F10|FT9|EEG1-A2",
+    "eog": "Œil droit|Auge re|Ojo izq|Occhio dx|Oog links|EOG1:A2",
+    "emg": "Kinn|Mentón|Sottomento|Kin",
+    "leg": "Jambier ant|Bein li|Pierna izq|Gambe|Linkerbeen|EMG JG",
+    "ecg": "EKG|Electrocardiogram|MLII",
+    "flow": "Thermistance|Staudruck|Flujo nasal|Flusso aereo|Ademstroom|Pression nasale",
+    "effort": "Sangle|Atemgurt|Tórax|Torace|Buik",
+    "spo2": "Oxymétrie|Sättigung|Saturación|Pulsossimetria|Zuurstofsaturatie",
+    "pulse": "Pouls|Herzfrequenz|Frecuencia cardiaca|Battito|Polsfrequentie",
+    "snore": "Ronflement|Schnarchen|Ronquido|Russamento|Snurken",
+    "position": "Posture|Körperposition|Posición|Posizione|Lichaamshouding",
+    "other": "C3 kOhm|C3 Widerstand|Impedenza F3|Impedantie O1|EEG Lux|Lumière|EEG État|EEG Estado"
+    "|C3 Stato|Batterie|Onde de pouls|Pulswelle|Calidad SpO2|Presión arterial|Pression masque",
+}
+
+
+@pytest.mark.parametrize("role", VENDORS_LABELS)
+def test_labels_in_six_languages_get_their_role(role):
+    labels = VENDORS_LABELS[role].split("|")
+    assert {label: identify(label).role for label in labels} == dict.fromkeys(labels, role)
+
+
+def test_a_numbered_lead_is_not_taken_for_its_mastoid():
+    eye = identify("EOG1:A2")
+    assert (eye.site, eye.reference, identify("EEG1-A2").site) == ("E1", "M2", "")

@@ -9,7 +9,10 @@ from analysis.formats.text import words
 from analysis.night import Role
 from analysis.night.montage import CHIN, MASTOIDS
 
-_ELECTRODE = r"(?:fp[12z]|af[3478z]|f[ct]?[1-8z]|cp?[1-6z]|tp?[3-8]|po?[1-8z]|o[12z]|[ame][12])"
+_ELECTRODE = (
+    r"(?:(?:ft?|tp?|po?)(?:9|10)|fp[12z]|af[3478z]|f[ct]?[1-8z]|cp?[1-6z]|tp?[3-8]|po?[1-8z]|o[12z]"
+    r"|iz|[ame][12])"
+)
 _LEAD = re.compile(
     rf"(?:eeg|eog)? ?(?P<site>{_ELECTRODE}|loc|roc) ?(?P<reference>{_ELECTRODE}|[a-z]\w*)?"
     r"(?: eeg| eog| \d+)?"
@@ -26,54 +29,83 @@ _SMALLEST_BANK = 8
 # Tried in order against the label's words. A pattern must match from the start of a word.
 _RULES: tuple[tuple[str, Role, str], ...] = (
     (
-        r"imp\b|imped|ohm|light|licht|lumi|luce\b|luz\b|stat(us)?\b|oxstat|quality|qualit|batt"
+        r"imp\b|imped|ohm|light|licht|lumi|luce\b|luz\b|stat(us)?\b|oxstat|quality|qualit"
         r"|akku|voltage|marker|event|trigger|annot|inductance|phase|limitation|flatten|leak|leck"
         r"|fuite|resp\w* rate|rr\b|freq\w* resp|atemfreq|pleth|ppg|waveform|pulse wave|ptt|pwa"
-        r"|b b\b|(et|tc|p)?co 2|axis|activit|blood|bp\b|tidal|rectal|oe?sop|pes\b|off\b|dc \d",
+        r"|b b\b|(et|tc|p)?co 2|axis|activit|blood|bp\b|tidal|rectal|oe?sop|pes\b|off\b|dc \d"
+        r"|batt(?!it)|kohm|widerstand|weerstand|lux\b|photic|sync|mark\b|statut|stato\b|estado|etat\b"
+        r"|zustand|calidad|kwaliteit|frec\w* resp|plet[iy]sm"
+        r"|pulswelle|ond[ae] (de |di |del )?p[ou]+ls"
+        r"|pulse? (transit|ampl)|pres\w* (arteri|sang)",
         Role.OTHER,
         "",
     ),
     (r"s[ap] 02\b", Role.SPO2, ""),  # typed with a zero
-    (r"s ?[ap]? ?o 2|osat|sat\b|satur|s(a|ae)ttig|sauerstoff|oxygen|oxim|o 2 sat", Role.SPO2, ""),
+    (
+        r"s ?[ap]? ?o 2|osat|sat\b|satur|s(a|ae)ttig|sauerstoff|zuurstof|o(x[iy]|ssi)gen|o 2 sat"
+        r"|(puls[ei]?)?o(x[iy]|ssi)m",
+        Role.SPO2,
+        "",
+    ),
     (
         r"puls|pouls|polso|pols\b|h ?r\b|pr\b|heart ?rate|herzfreq|hartslag|hartfreq|hf\b|bpm"
-        r"|fre[qc]\w* card",
+        r"|fre[qc]\w* card|fc$|battit|hartritme|polsfreq",
         Role.PULSE,
         "",
     ),
-    (r"e[ck]g|cardi|kardi", Role.ECG, ""),
-    (r"p?snor|schnarch|ronfl|ronq|russ|snurk|sound|mic(ro\w*)?\b|mikro|phono", Role.SNORE, ""),
-    (r"pos\b|posi|posang|body ?pos|body$|(korper)?lage\b|houding|ligging", Role.POSITION, ""),
+    (r"e[ck]g|(ele[ck]tro)?[ck]ardi|ml ?i{1,3}$", Role.ECG, ""),
     (
-        r"[lr]?legs?\b|tib|[lr]at\b|[lr] at\b|plm|bein|jambe|jamb\b|pierna|gamba|been\b|limb"
-        r"|l ?leg|r ?leg|leg[lr]\b|(left|right)leg|emg [lr]at",
+        r"p?snor|schnarch|ronfl|ronq|russ|snurk|sound|sonido|geluid|mic(ro\w*)?\b|mikro|phono",
+        Role.SNORE,
+        "",
+    ),
+    (
+        r"pos\b|posang|postur|body ?pos|body$|(koe?rper|lichaams)?(posi|lage\b|houding|ligging)",
+        Role.POSITION,
+        "",
+    ),
+    (
+        r"[lr]?legs?\b|tib|[lr]at\b|[lr] at\b|plm|bein|jamb|pierna|gamb[ae]|been\b|limb"
+        r"|l ?leg|r ?leg|leg[lr]\b|(left|right)leg|emg [lr]at|(linker|rechter)been|emg j[gd]\b"
+        r"|[ds]x 1 [ds]x 2$",
         Role.LEG,
         "",
     ),
-    (r"[lrc]?chin|(sub)?ment|kinn?\b|barbilla|milo", Role.EMG, CHIN),
+    (r"[lrc]?chin|(sub|sotto)?ment|kinn?\b|barbilla|milo", Role.EMG, CHIN),
     (r"arm\b|masset|delt|intercost|diaph", Role.OTHER, ""),
     (r"emg", Role.EMG, ""),
-    (r"eog|[lr]eog|(left|right)?eye|auge|oeil|ojo|occhio|oog\b|loc\b|roc\b", Role.EOG, ""),
+    (
+        r"eog|[lr]eog|(left|right)?eye|auge|(oe|œ)il|yeux|ojo|occhi|oculo|oog\b|loc\b|roc\b",
+        Role.EOG,
+        "",
+    ),
     (r"eeg", Role.EEG, ""),
     (r"rip flow|x ?flow", Role.FLOW, "belts"),
     (r"x?sum\b|summe|somme|suma|somma", Role.EFFORT, "sum"),
     (r"abd|vab\b|bauch|buik|addom|ventre", Role.EFFORT, "abdomen"),
     (r"tho|thx|chest|vth\b|rib|brust|borst|tora[cx]|poitrine|pecho", Role.EFFORT, "chest"),
-    (r"effort|belt|rip\b|anstreng|esfuerzo|sforzo", Role.EFFORT, ""),
     (
-        r"(c|a|bi|i|e)?pap (pres|druck)|(c|a|bi|i|e)?pap$|mask pres|c ?press|set pres",
+        r"effort|belt|rip\b|(atem)?(anstreng|gurt)|esfuerzo|banda\b|sforzo|fascia\b|sangle|ceinture"
+        r"|(adem)?inspanning",
+        Role.EFFORT,
+        "",
+    ),
+    (
+        r"(c|a|bi|i|e)?pap (pres|druck)|(c|a|bi|i|e)?pap$|mask pres|c ?press|set pres"
+        r"|pres\w* (du |de |della )?(masque|mascar|maschera)",
         Role.OTHER,
         "",
     ),
     (r"th?erm|t ?flow|flow th\b|oral|oro ?nasal|naso ?(oral|bucc)|naf\b", Role.FLOW, "thermal"),
     (
-        r"cann?ul|can+ula|ptaf|p ?flow|n?pres|druck|druk|nasendruck|lunette|np\b|nasal p\b",
+        r"cann?ul|can+ula|ptaf|p ?flow|n?pres|druck|druk|nasendruck|lunette|np\b|nasal p\b"
+        r"|staudruck|kanul",
         Role.FLOW,
         "pressure",
     ),
     (
         r"(air|c|pat)?flow|air\b|new ?air|nasal|nase|neus|(atem|luft)?fluss|flux|debit|flujo"
-        r"|luchtstroom|resp\b|respira|atmung|ademhaling",
+        r"|(lucht|adem)stroom|naso\b|resp\b|respira|atmung|ademhaling",
         Role.FLOW,
         "",
     ),
@@ -131,7 +163,8 @@ def _by_rules(text: str) -> tuple[Role | None, str]:
 
 def _lead(text: str, role: Role | None = None) -> Identity | None:
     joined = re.sub(r"(?<!eeg)(?<!eog)(?<=[a-z]) (?=\d)", "", text)
-    match = _LEAD.fullmatch(re.sub(r"^(eeg|eog) \d+ (?=[a-z])", r"\1 ", joined))
+    # In "EOG1:A2" the number is all that names the electrode, and the mastoid is its reference.
+    match = _LEAD.fullmatch(re.sub(r"^(eeg|eog) \d+ (?![am][12]$)(?=[a-z])", r"\1 ", joined))
     if match is None:
         return None
     site, reference = (_site_name(name or "") for name in match.group("site", "reference"))
