@@ -1,15 +1,16 @@
 """patients.csv, which says whose each night of a folder is."""
 
 import re
-from collections.abc import Sequence
-from pathlib import PurePosixPath
+from collections.abc import Mapping, Sequence
+from pathlib import Path, PurePosixPath
 
 from analysis.formats.scorings.document import Document
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile, name_key
-from analysis.formats.text import listing, printable
+from analysis.formats.text import listing, printable, read_text
 
 PATIENT_TABLE = "patients.csv"
+_HEADER = "night,patient"
 
 
 def assign_patients(
@@ -34,6 +35,20 @@ def assign_patients(
         elif not listed:
             warnings.append(table.warning("assigns no night to a patient"))
     return codes
+
+
+def add_patients(folder: Path, patients: Mapping[str, str]) -> None:
+    """List nights, whose names need no quoting, in a folder's table. Rows that it has are kept."""
+    file = SourceFile.at(folder / PATIENT_TABLE)
+    exists = file.path.exists()
+    listed = _read_rows(file) if exists else {}
+    rows = [f"{night},{code}" for night, code in patients.items() if name_key(night) not in listed]
+    if not rows:
+        return
+    lines = read_text(file).splitlines() if exists else [_HEADER]
+    if lines[:1] != [_HEADER]:
+        raise file.error(f"has other columns than {_HEADER}: move it away, or use another folder")
+    file.path.write_text("\n".join([*lines, *rows, ""]), encoding="utf-8")
 
 
 def _read_rows(file: SourceFile) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis import __version__
-from app.cli import cohorts, exporting, importing, nights, serving
+from app.cli import cohorts, exporting, fetching, importing, nights, serving
 from app.cli.refusals import refusing
 
 commands = typer.Typer(
@@ -25,6 +25,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "study": cohorts.study,
     "train": cohorts.train,
     "import": importing.import_paths,
+    "fetch": fetching.fetch,
     "export": exporting.export,
     "indices": exporting.indices,
 }
