@@ -5,6 +5,9 @@ import datetime as dt
 import edfio
 import numpy as np
 
+from analysis.formats.reading import read_night
+from analysis.formats.source import ReadOptions
+
 EVENING = dt.datetime(2021, 3, 17, 23, 58)
 RATE_HZ = 16
 _FIELDS = {"patient": (8, 80), "recording": (88, 80), "date": (168, 8), "time": (176, 8)}
@@ -71,3 +74,14 @@ def stages_of(night):
 
 def warned(night, words):
     return any(words in warning for warning in night.warnings)
+
+
+def read_texts(folder, *texts, suffix=".txt", encoding="utf-8", began=None, **options):
+    """A night from scoring files, and a 2 min recording if the moment it `began` is given."""
+    files = [write_text(folder / f"s{n}{suffix}", text, encoding) for n, text in enumerate(texts)]
+    files += [write_edf(folder / "night.edf", start=began)] if began else []
+    return read_night(files, ReadOptions(**options))
+
+
+def breathing_of(night):
+    return [(event.onset_s, event.duration_s, event.kind) for event in night.reference.breathing]

@@ -7,6 +7,7 @@ import pytest
 
 from analysis.formats.reading import read_night
 from analysis.night import InputError
+from tests.formats import scoring_samples as samples
 from tests.formats.builders import write_edf
 
 ROUNDS = int(os.environ.get("APNEASCOPE_FUZZ_ROUNDS", "200"))
@@ -16,15 +17,27 @@ TEXTS = {
     "clock.csv": "Time;Duration;Event\n17/03/2021 23:58:30;30;N2\n18/03/2021 00:00:10;0:12;OA\n",
     "ucddb001_stage.txt": "0\n1\n3\n5\n",
     "list.txt": "Respiratory Event List\nTime Type PB/CS Duration\n23:59:00  HYP-O  16  90.6\n",
+    "nsrr.xml": samples.NSRR,
+    "profusion.xml": samples.PROFUSION,
+    "philips.rml": samples.PHILIPS,
+    "remlogic.txt": samples.REMLOGIC,
+    "noxturnal.csv": samples.NOXTURNAL,
+    "profile.txt": samples.DOMINO_PROFILE,
+    "flow.txt": samples.DOMINO_FLOW,
+    "luna.annot": samples.LUNA,
+    "sub-01_events.tsv": samples.BIDS,
 }
 PIECES = [b"", b"\0", b"\n", b"\xff", b"\x14", b"1e99", b"99999999", b"nan", b"\xc2\xb2"]
-PIECES += [bytes([byte]) for byte in b'019-+.,;:" #']
+PIECES += [bytes([byte]) for byte in b'019-+.,;:" #<&\t']
 
 
 def damaged(raw, generator, keep_length):
     raw = bytearray(raw)
     for _ in range(generator.randint(1, 4)):
-        at, piece = generator.randrange(len(raw)), generator.choice(PIECES)
+        # Half the damage goes to numbers: elsewhere it seldom gets past an XML parser.
+        digits = [at for at, byte in enumerate(raw) if byte in b"0123456789"]
+        at = generator.choice(generator.choice([digits or [0], range(len(raw))]))
+        piece = generator.choice(PIECES)
         raw[at : at + (len(piece) if keep_length else generator.randint(0, 2))] = piece
     return raw
 

@@ -67,3 +67,27 @@ def test_ear_lobes_count_as_mastoids():
 def test_a_full_ten_ten_montage_is_not_a_numbered_cap():
     labels = ["A1", "A2", "E1", "E2", "C3", "C4", *(f"F{number}" for number in range(1, 11))]
     assert cap_positions(labels) == set()
+
+
+MEANINGS = "W N2 N3 R obstructive_apnea central_apnea mixed_apnea hypopnea arousal desaturation"
+LANGUAGES = [
+    "Awake|Stage 2|Deep sleep|REM sleep|Obstructive apnoea|Central apnea|Mixed apnea|Hypopnoea"
+    "|Microarousal|Desaturation|Leg movement",
+    "Veille|Stade 2|Sommeil profond|S. Paradoxal|A. Obstructive|Apnée centrale|Apnée mixte"
+    "|Hypopnée|Micro-éveil|Chute de la saturation|Mouvement de la jambe",
+    "Wach|Stadium 2|Tiefschlaf|REM-Schlaf|A. Obstruktiv|Zentrale Apnoe|Gemischte Apnoe|Hypopnoe"
+    "|Weckreaktion|Entsättigung|Beinbewegung",
+    "Vigilia|Fase 2|Sueño profundo|Sueño REM|Apnea obstructiva|Apnea central|Apnea mixta|Hipopnea"
+    "|Microdespertar|Desaturación|Movimiento de piernas",
+    "Veglia|Stadio 2|Sonno profondo|Sonno REM|Apnea ostruttiva|Apnea centrale|Apnea mista|Ipopnea"
+    "|Microrisveglio|Desaturazione|Movimenti delle gambe",
+    "Wakker|Stadium 2|Diepe slaap|Remslaap|Obstructieve apneu|Centrale apneu|Gemengde apneu"
+    "|Hypopneu|Wekreactie|Saturatiedaling|Beenbeweging",
+]
+
+
+@pytest.mark.parametrize("labels", LANGUAGES, ids=["en", "fr", "de", "es", "it", "nl"])
+@pytest.mark.parametrize("spell", [str, str.upper, str.lower])
+def test_stages_and_events_are_known_in_six_languages(labels, spell):
+    found = [stage_of(label) or kind_of(label) for label in spell(labels).split("|")]
+    assert found == [*MEANINGS.split(), "limb_movement"]

@@ -7,7 +7,6 @@ from analysis.formats.scorings import table
 from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, stage_of
-from analysis.formats.scorings.stage_codes import stage_code
 from analysis.formats.text import parse_number, printable, words
 
 _OWN_COLUMNS = re.compile(r"trial type|value|(beg)?sample|stage (hum|ai)")
@@ -33,9 +32,7 @@ def read(document: Document) -> Annotations | None:
         warnings.append(document.file.warning(f"has {undated} rows without an onset: left out"))
     named = stage is not None or any(stage_of(row[n]) for row in body for n in labels)
     plain = [
-        [*row[:2], "" if stage is None else row[stage], _label([row[n] for n in labels], named)]
-        if row[0] and _name(row[0]) != "onset"
-        else []
+        _plain_row(row, stage, labels, named) if row[0] and _name(row[0]) != "onset" else []
         for row in body
     ]
     header = ["onset", "duration", "" if stage is None else "stage", "event"]
@@ -68,13 +65,17 @@ def _stage_column(document: Document, header: Row, warnings: list[str]) -> int |
     return None
 
 
-def _label(cells: Row, has_stages: bool) -> str:
+def _plain_row(row: Row, stage: int | None, labels: list[int], names_stages: bool) -> Row:
+    """Onset, duration, stage and event."""
+    staged, label = "" if stage is None else row[stage], _label([row[n] for n in labels])
+    if names_stages and parse_number(label) is not None:
+        # Where stages are given elsewhere, a number is the stage over again, or a trigger.
+        label = "" if staged else f"Value {label}"
+    return [*row[:2], staged, label]
+
+
+def _label(cells: Row) -> str:
     """Some data sets put the label in trial_type, and others only its family, such as "stage"."""
-    if understood := [cell for cell in cells if stage_of(cell) or kind_of(cell)]:
-        return understood[0]
-    particular = [cell for cell in cells if cell and not _FAMILY.fullmatch(_name(cell))]
-    label = next(iter(particular), "")
-    if has_stages and parse_number(label) is not None:
-        # Beside named stages a number is a trigger, or the stage over again.
-        return "" if stage_code(label) is not None and any(cells[:-1]) else f"Value {label}"
-    return label
+    understood = (cell for cell in cells if stage_of(cell) or kind_of(cell))
+    particular = (cell for cell in cells if cell and not _FAMILY.fullmatch(_name(cell)))
+    return next(understood, None) or next(particular, "")

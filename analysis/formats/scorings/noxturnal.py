@@ -1,16 +1,13 @@
 """The event grid of Nox Medical's Noxturnal, saved as text or as a workbook."""
 
-import re
 from dataclasses import replace
 
 from analysis.formats.scorings import table
 from analysis.formats.scorings.annotations import Annotation, Annotations
-from analysis.formats.scorings.document import Document, Row
+from analysis.formats.scorings.document import Document
 from analysis.formats.scorings.labels import stage_of
 from analysis.formats.scorings.table_columns import find_header
 from analysis.night import EPOCH_S, EventKind, Stage
-
-_UNIT = re.compile(r"(\[.*\])?")
 
 
 def read(document: Document) -> Annotations | None:
@@ -20,16 +17,12 @@ def read(document: Document) -> Annotations | None:
     header = find_header(rows)
     if header is None or not {"onset", "label"} <= header.columns.keys():
         return None
-    if not any(map(_is_units_row, rows[header.row_index :][:2])):
+    # Its mark is a second header row, with "[]" under each column that has no unit.
+    if not any(map(table.is_units_row, rows[header.row_index :][:2])):
         return None
     # A "Sleep" column only says in which stage an event fell.
     found = table.read_event_list(document, header, rows)
     return replace(found, items=[_unless_unknown_position(item) for item in found.items])
-
-
-def _is_units_row(row: Row) -> bool:
-    """Noxturnal's mark: a second header row, with "[]" under each column that has no unit."""
-    return "[]" in row and all(_UNIT.fullmatch(cell) for cell in row)
 
 
 def _unless_unknown_position(item: Annotation) -> Annotation:

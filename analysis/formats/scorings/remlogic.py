@@ -30,12 +30,14 @@ def read(document: Document) -> Annotations | None:
     found = table.read_event_list(document, header, rows)
     preamble = [[cell for cell in row if cell] for row in rows[: header.row_index] if any(row)]
     included = [row[0] for row in preamble if len(row) == 1 and _EVENT_NAME.fullmatch(row[0])]
+    # With no rows at all, the export may as well have been cut off.
+    covers = bool(found.items) and any(kind_of(name) in BREATHING_KINDS for name in included)
     dates = [row[-1] for row in preamble if _DATE_LINE.match(" ".join(words(row[0])))]
     stated = dates[0] if dates and found.times == "clock" else ""
     return replace(
         found,
         items=[*found.items, *_positions(header, rows, found.items)],
-        covers_breathing=any(kind_of(name) in BREATHING_KINDS for name in included),
+        covers_breathing=covers,
         warnings=found.warnings + check_stated_date(document.file, stated, document.anchor),
     )
 

@@ -70,10 +70,16 @@ def data_rows(header: Header, rows: list[Row]) -> NumberedRows:
         (number, row)
         for number, row in enumerate(rows[header.row_index + 1 :], start=header.row_index + 2)
         if not all(re.fullmatch(r"(\[.*\]|-{3,})?", cell) for cell in row)
+        and not is_units_row(row)
         and row != header.names
         and not _is_comment(row)
         and not _SUMMARY_ROW.fullmatch(row[0].lower())
     ]
+
+
+def is_units_row(row: Row) -> bool:
+    """A second header row such as "[], [], [s]", where a column added by hand may hold anything."""
+    return "[]" in row and 2 * sum(cell.startswith("[") for cell in row) > sum(map(bool, row))
 
 
 def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None:

@@ -5,6 +5,7 @@ its size, and aborts the process when that fails. So it runs in another process,
 """
 
 import json
+import re
 import subprocess
 import sys
 
@@ -15,6 +16,8 @@ from analysis.formats.source import SourceFile
 MAX_TABLE_CELLS = 5_000_000
 MAX_WORKBOOK_MEMORY_BYTES = 1024**3
 MAX_WORKBOOK_S = 60
+
+_OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|Cell limit exceeded")
 
 
 def read_sheets(file: SourceFile) -> list[list[list[str]]]:
@@ -36,8 +39,7 @@ def read_sheets(file: SourceFile) -> list[list[list[str]]]:
         )
     except subprocess.TimeoutExpired:
         raise too_large from None
-    out_of_memory = b"memory allocation" in done.stderr or b"MemoryError" in done.stderr
-    if done.returncode == workbook_cells.TOO_LARGE or out_of_memory:
+    if done.returncode == workbook_cells.TOO_LARGE or _OUT_OF_ROOM.search(done.stderr):
         raise too_large
     if done.returncode:
         raise file.error("is not a workbook that can be opened: save it again")
