@@ -42,6 +42,10 @@ class Detector(Protocol):
     def description(self) -> str:
         """One sentence for a clinician: what it looks at, and whose method it is."""
 
+    @property
+    def uses_stages(self) -> bool:
+        """If so, it is run again when the night is restaged."""
+
     def require(self, night: Night) -> None:
         """Raise UnavailableError, with the reason, if the night lacks what it needs."""
 

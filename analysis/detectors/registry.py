@@ -28,8 +28,8 @@ def detectors_named(names: Iterable[str] = ()) -> list[Detector]:
     return [detector_named(name) for name in dict.fromkeys(names) or _DETECTORS]
 
 
-register(SubbandForest("eeg-forest", Source.EEG, uses_stage=False))
-register(SubbandForest("emg-forest", Source.MUSCLE, uses_stage=False))
+register(SubbandForest("eeg-forest", Source.EEG, uses_stages=False))
+register(SubbandForest("emg-forest", Source.MUSCLE, uses_stages=False))
 register(StageRule())
-register(SubbandForest("eeg-stage-forest", Source.EEG, uses_stage=True))
-register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stage=True))
+register(SubbandForest("eeg-stage-forest", Source.EEG, uses_stages=True))
+register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stages=True))

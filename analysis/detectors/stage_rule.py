@@ -12,6 +12,7 @@ from analysis.night import SCORED_STAGES, Night, Scoring
 
 class StageRule:
     name = "stage-rule"
+    uses_stages = True
     description = (
         "Looks at no signal: flags every epoch of a sleep stage in which most training epochs had "
         "an event (Zhang et al. 2024). A detector that does no better may see only sleep stage."

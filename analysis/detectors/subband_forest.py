@@ -22,19 +22,19 @@ FEATURES_PER_SPLIT = 10
 class SubbandForest:
     name: str
     source: Source
-    uses_stage: bool
+    uses_stages: bool
 
     @property
     def description(self) -> str:
         signal = "the EEG" if self.source is Source.EEG else "eye or chin muscle activity"
-        stage = ", and on the sleep stage" if self.uses_stage else ""
+        stage = ", and on the sleep stage" if self.uses_stages else ""
         return (
             f"A random forest on the power and regularity of {signal}{stage} (Zhang et al. 2024)."
         )
 
     def require(self, night: Night) -> None:
         self._channels(night, ())
-        if self.uses_stage:
+        if self.uses_stages:
             inputs.one_hot_stages(night)
 
     def fit(self, examples: Sequence[Example], plan: TrainingPlan) -> Parameters:
@@ -63,7 +63,7 @@ class SubbandForest:
         if not all(isinstance(name, str) for name in derivations + seen):
             raise ValueError("its channels have no names")
         per_channel = 2 * len(BANDS_HZ) * max(1, len(derivations))
-        check_trees(parameters.arrays, per_channel + self.uses_stage * len(SCORED_STAGES))
+        check_trees(parameters.arrays, per_channel + self.uses_stages * len(SCORED_STAGES))
 
     def detect(self, night: Night, parameters: Parameters) -> Scoring:
         channels = self._channels(night, parameters.settings["derivations"])
@@ -78,6 +78,6 @@ class SubbandForest:
     def _features(self, night: Night, channels: Sequence[Channel]) -> Samples:
         measured = [subbands(night.signals, channel) for channel in channels]
         columns = [part for bands in measured for part in (bands.variance, bands.entropy)]
-        if self.uses_stage:
+        if self.uses_stages:
             columns.append(inputs.one_hot_stages(night))
         return np.hstack(columns)

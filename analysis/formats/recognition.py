@@ -20,7 +20,7 @@ from analysis.night import InputError
 
 RECORDING_SUFFIXES = (".edf", ".bdf", ".rec")
 _SCORING_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
-_WEB_PAGE = re.compile(r"<!doctype html|<html[\s>]", re.IGNORECASE)
+_WEB_PAGE = re.compile(r"\A\s*(?=<).*?(<!doctype html|<html[\s>])", re.IGNORECASE | re.DOTALL)
 _NOT_TEXT = re.compile(r"^%PDF|^\{\\rtf|[\x01-\x08]")
 
 

@@ -51,6 +51,10 @@ class Event:
     kind: EventKind
     label: str = ""
     timed: bool = True
+    # The detector that a person took it from.
+    source: str = ""
+    # What it rests on, such as a detector's evidence.
+    note: str = ""
 
     @property
     def end_s(self) -> float:

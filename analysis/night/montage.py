@@ -13,6 +13,7 @@ _EYE_SITES = {"E1": "M2", "E2": "M1"}
 _BY_CENTRALITY = ("C4", "C3", "Cz", "C", "Fz", "F4", "F3", "Fpz", "Pz", "P4", "P3", "", "O2", "O1")
 _MAX_EEG_CHANNELS = 6
 CHIN = "chin"
+_ROLES_FROM_THE_TOP = "eog eeg emg ecg leg snore flow effort spo2 pulse position other".split()  # noqa: SIM905
 
 
 def difference(plus: Channel, minus: Channel, label: str | None = None) -> Channel:
@@ -89,6 +90,31 @@ def muscle_channels(recording: Recording) -> list[Channel]:
     """Zhang et al.'s "EMG": the eye leads, or the chin when there are none."""
     chin = chin_channel(recording)
     return eye_channels(recording) or ([chin] if chin else [])
+
+
+def clinical_order(recording: Recording) -> list[Channel]:
+    """Every channel as a PSG viewer stacks them: eyes, EEG from front to back, chin, and so on."""
+
+    def place(channel: Channel) -> tuple[int, bool, int]:
+        sites = (*_EYE_SITES, "F4", "F3", "C4", "C3", "O2", "O1", "thermal", "pressure", "chest")
+        site = sites.index(channel.site) if channel.site in sites else len(sites)
+        return _ROLES_FROM_THE_TOP.index(channel.role), channel in sources, site
+
+    sources = {parent for channel in recording.derived for parent in channel.parents}
+    return sorted((*recording.derived, *recording.channels), key=place)
+
+
+def staging_montage(recording: Recording) -> list[Channel]:
+    chin, heart = chin_channel(recording), recording.with_role(Role.ECG)[:1]
+    return [*eye_channels(recording), *eeg_channels(recording), *([chin] if chin else []), *heart]
+
+
+def breathing_montage(recording: Recording) -> list[Channel]:
+    chin = chin_channel(recording)
+    breathing = recording.with_role(Role.FLOW, Role.EFFORT, Role.SPO2)
+    extras = (recording.with_role(role)[:1] for role in (Role.SNORE, Role.PULSE, Role.POSITION))
+    brain = [*eeg_channels(recording)[:1], *([chin] if chin else [])]
+    return [*brain, *breathing, *(channel for found in extras for channel in found)]
 
 
 def _first_of_each_site(channels: Sequence[Channel]) -> list[Channel]:

@@ -17,6 +17,13 @@ class Origin(StrEnum):
 
 
 @dataclass(frozen=True)
+class Comment:
+    onset_s: float
+    text: str
+    author: str = ""
+
+
+@dataclass(frozen=True)
 class Scoring:
     """`name` says who or what made it. Per-epoch tuples start at the recording's first epoch."""
 
@@ -31,6 +38,9 @@ class Scoring:
     # Epochs on whose breathing it has no opinion, such as those with a flat lead.
     unassessed: frozenset[int] = frozenset()
     notes: tuple[str, ...] = ()
+    comments: tuple[Comment, ...] = ()
+    # The detectors whose word a person took. Their agreement with this scoring is flattered.
+    borrowed_from: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         ordered = tuple(sorted(self.events, key=lambda event: event.onset_s))

@@ -4,14 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Model
-from analysis.measures.agreement import Confusion, confusion
+from analysis.measures.agreement import Confusion
+from analysis.measures.event_matching import EventMatch
 from analysis.measures.indices import BreathingIndex, breathing_index
-from analysis.measures.labels import epoch_labels
 from analysis.measures.sleep import StageTimes, stage_times
 from analysis.measures.triggered import TriggeredGroup, triggered_groups
-from analysis.night import Night, Scoring, UnavailableError
+from analysis.night import Night, Samples, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched, within
+from analysis.results.comparison import epoch_confusion, event_match
 from analysis.results.missing import Missing, attempt
+from analysis.results.overview import Spectrogram, night_spectrogram, night_spo2
 from analysis.results.predictions import Prediction, Predictions, predict
 from analysis.results.quality import ChannelQuality, signal_quality
 
@@ -24,6 +26,9 @@ class DetectorResult:
     index: BreathingIndex | Missing
     # Against the reference.
     confusion: Confusion | Missing
+    events: EventMatch | Missing
+    # Whether the reference took some of its answers.
+    borrowed: bool
 
     @property
     def name(self) -> str:
@@ -44,6 +49,8 @@ class NightResults:
     index: BreathingIndex | Missing
     stages: StageTimes | Missing
     triggered: tuple[TriggeredGroup, ...] | Missing = _NOT_ANALYSED
+    spo2: Samples | Missing = _NOT_ANALYSED
+    spectrogram: Spectrogram | Missing = _NOT_ANALYSED
     quality: tuple[ChannelQuality, ...] = ()
     detectors: tuple[DetectorResult, ...] = ()
     skipped: Mapping[str, str] = field(default_factory=dict)
@@ -65,6 +72,8 @@ def assess(night: Night, predictions: Predictions) -> NightResults:
     return replace(
         assess_scoring(night),
         triggered=attempt(lambda: triggered_groups(night, _respiratory_reference(night))),
+        spo2=attempt(lambda: night_spo2(night)),
+        spectrogram=attempt(lambda: night_spectrogram(night)),
         quality=signal_quality(night.recording),
         detectors=tuple(_judge(night, prediction) for prediction in predictions.made),
         skipped=predictions.skipped,
@@ -82,12 +91,14 @@ def assess_scoring(night: Night) -> NightResults:
 
 
 def _judge(night: Night, prediction: Prediction) -> DetectorResult:
-    def against_reference() -> Confusion:
-        scored = epoch_labels(night, _respiratory_reference(night))
-        return confusion(scored, epoch_labels(night, prediction.scoring))
-
-    index = attempt(lambda: breathing_index(night, prediction.scoring))
-    return DetectorResult(prediction, index, attempt(against_reference))
+    scoring, reference = prediction.scoring, night.reference
+    return DetectorResult(
+        prediction=prediction,
+        index=attempt(lambda: breathing_index(night, scoring)),
+        confusion=attempt(lambda: epoch_confusion(night, _respiratory_reference(night), scoring)),
+        events=attempt(lambda: event_match(night, _respiratory_reference(night), scoring)),
+        borrowed=reference is not None and scoring.name in reference.borrowed_from,
+    )
 
 
 def _respiratory_reference(night: Night) -> Scoring:

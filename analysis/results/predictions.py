@@ -1,7 +1,7 @@
 """Running detectors on a night: the slow half of its analysis."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Card, Model
 from analysis.detectors.model_files import shipped_models
@@ -25,6 +25,10 @@ class Predictions:
     made: tuple[Prediction, ...] = ()
     # Why each other detector did not run.
     skipped: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return [*(prediction.scoring.name for prediction in self.made), *self.skipped]
 
 
 def predict(
@@ -57,3 +61,19 @@ def _predict_one(night: Night, detector: Detector, model: Model | None) -> Predi
         raise UnavailableError("no model has been trained for it")
     scoring = detector.detect(night, model.parameters)
     return Prediction(scoring, model.card, model.card.trained_on(night))
+
+
+def update_predictions(night: Night, earlier: Predictions, restaged: bool) -> Predictions:
+    """After the night's reference or patient changed. Only detectors that read stages run again."""
+    stale = [d.name for d in detectors_named() if restaged and d.uses_stages]
+    stale = [name for name in stale if name in earlier.names]
+    fresh = predict(night, stale) if stale else Predictions()
+    kept = (
+        replace(made, trained_on=bool(made.card and made.card.trained_on(night)))
+        for made in earlier.made
+        if made.scoring.name not in stale
+    )
+    order = {detector.name: place for place, detector in enumerate(detectors_named())}
+    made = sorted((*kept, *fresh.made), key=lambda made: order.get(made.scoring.name, len(order)))
+    skipped = {name: reason for name, reason in earlier.skipped.items() if name not in stale}
+    return Predictions(tuple(made), skipped | dict(fresh.skipped))

@@ -37,5 +37,6 @@ def _summarise_detector(result: DetectorResult) -> Json:
         "mcc": None if mcc is None else round(mcc, 6),
         "confusion": asdict(confusion) if confusion else None,
         "trained_on": result.prediction.trained_on,
+        "in_reference": result.borrowed,
         "notes": list(result.prediction.scoring.notes),
     }

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from analysis.night import Samples
+from analysis.night import Channel, Recording, Role, Samples, UnavailableError
+from analysis.night.cache import Arrays
 
 # Oximeters are not calibrated below 50%, and report a lost probe as 0, 127 or a negative value.
 LOWEST_SPO2 = 50.0
@@ -12,3 +13,27 @@ HIGHEST_SPO2 = 100.5
 def without_dropouts(spo2: Samples) -> Samples:
     """NaN in place of impossible values."""
     return np.where((spo2 >= LOWEST_SPO2) & (spo2 <= HIGHEST_SPO2), spo2, np.nan)
+
+
+def oximeter(recording: Recording) -> Channel:
+    """The one that was on for longest."""
+    channels = recording.with_role(Role.SPO2)
+    if not channels:
+        raise UnavailableError("no oximeter")
+    best = max(channels, key=lambda c: int(np.isfinite(spo2_each_second(recording, c)).sum()))
+    if np.isnan(spo2_each_second(recording, best)).all():
+        raise UnavailableError("the oximeter was off throughout")
+    return best
+
+
+def spo2_each_second(recording: Recording, channel: Channel) -> Samples:
+    """NaN in a second that holds a dropout or a gap."""
+    seconds = int(recording.duration_s)
+
+    def measure() -> Arrays:
+        samples = without_dropouts(channel.read())
+        firsts = np.minimum(np.arange(seconds) * channel.rate_hz, len(samples) - 1).astype(int)
+        counts = np.maximum(np.diff(firsts, append=len(samples)), 1)
+        return {"spo2": np.add.reduceat(samples, firsts) / counts if seconds else np.empty(0)}
+
+    return recording.cache.get("spo2", (channel.key, seconds), measure)["spo2"]

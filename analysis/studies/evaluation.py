@@ -24,6 +24,8 @@ class Evaluation:
     # False for a model that was scored as it is, and for a detector that learns nothing.
     refitted: bool
     notes: tuple[str, ...] = ()
+    # The patients whose reference took some of this detector's answers.
+    borrowed: tuple[str, ...] = ()
 
     @property
     def per_patient(self) -> dict[str, float]:
@@ -76,7 +78,13 @@ def evaluate(
     counted = tuple(
         f"{note[:-1]} ({count} of {len(usable.members)} nights)." for note, count in notes.items()
     )
-    return Evaluation(dict(sorted(confusions.items())), skipped, refitted, counted)
+    borrowed = {
+        member.patient
+        for member in usable.members
+        if member.night.reference and detector.name in member.night.reference.borrowed_from
+    }
+    ordered = dict(sorted(confusions.items()))
+    return Evaluation(ordered, skipped, refitted, counted, tuple(sorted(borrowed)))
 
 
 def _cross_validation(

@@ -14,11 +14,13 @@ class PatientScore:
     patient: str
     confusion: Confusion
     trained_on: bool = False
+    # Whether the reference took some of this detector's answers.
+    borrowed: bool = False
 
 
 def patient_scores(study: Study) -> list[PatientScore]:
     return [
-        PatientScore(name, patient, counts)
+        PatientScore(name, patient, counts, borrowed=patient in evaluation.borrowed)
         for name, evaluation in study.detectors.items()
         for patient, counts in evaluation.confusions.items()
     ]

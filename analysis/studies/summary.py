@@ -46,5 +46,6 @@ def _summarise(result: Evaluation) -> dict[str, Any]:
         "confusion": {patient: asdict(counts) for patient, counts in result.confusions.items()},
         "skipped": dict(result.skipped),
         "refitted": result.refitted,
+        "in_reference_of": list(result.borrowed),
         "notes": list(result.notes),
     }

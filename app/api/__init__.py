@@ -2,12 +2,34 @@
 
 from fastapi import APIRouter
 
-from app.api import indices, nights, recordings, scorings, studies, uploads
+from app.api import (
+    comparisons,
+    drafts,
+    indices,
+    nights,
+    patients,
+    recordings,
+    scorings,
+    signals,
+    studies,
+    uploads,
+)
 from app.api.dependencies import BEARER
 from app.api.problems import PROBLEMS
 
 PREFIX = "/api/v1"
 
 router = APIRouter(prefix=PREFIX, dependencies=[BEARER], responses=PROBLEMS)
-for resource in (nights, uploads, scorings, recordings, indices, studies):
+for resource in (
+    nights,
+    patients,
+    uploads,
+    scorings,
+    recordings,
+    signals,
+    comparisons,
+    drafts,
+    indices,
+    studies,
+):
     router.include_router(resource.router)

@@ -12,16 +12,21 @@ from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
 from app.api.multipart import FILES_BODY, receive_files
 from app.api.read_options import GivenOptions
-from app.services import imports, night_analysis, reports, worklist
+from app.services import deletion, imports, night_analysis, patients, reports, worklist
 from app.services.jobs import Status
 from app.services.nights import LARGEST_ID
-from app.services.worklist import NightEntry, Order, StoredFile
+from app.services.worklist import NightEntry, Order, Review, StoredFile
 
 router = APIRouter(prefix="/nights", tags=["nights"])
 
 
 class NightId(BaseModel):
     id: int
+
+
+class NewPatient(BaseModel):
+    id: int | None = None
+    code: str = Field(default="", description="Without an id: a patient's code, or a new one")
 
 
 class NightItem(BaseModel):
@@ -35,6 +40,7 @@ class NightItem(BaseModel):
     status: Status
     progress: float = Field(description="From 0 to 1")
     error: str | None
+    review: Review
     ahi: float | None
     rei: float | None
     severity: Severity | None
@@ -80,8 +86,9 @@ def list_nights(
     offset: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0,
     search: str = "",
     order: Order = Order.ADDED,
+    patient_id: Annotated[int | None, Query(ge=0, le=LARGEST_ID)] = None,
 ) -> NightList:
-    found = worklist.list_nights(workspace, search, order, limit, offset)
+    found = worklist.list_nights(workspace, search, order, limit, offset, patient_id)
     return NightList(items=[_item(entry) for entry in found.entries], total=found.total)
 
 
@@ -89,6 +96,21 @@ def list_nights(
 def get_night(night_id: int, workspace: CurrentWorkspace) -> NightDetail:
     details = worklist.night_details(workspace, night_id)
     return NightDetail(**dict(_item(details.entry)), files=details.files, summary=details.summary)
+
+
+@router.put("/{night_id}/patient")
+def move_night(
+    night_id: int, to: NewPatient, workspace: CurrentWorkspace, user: CurrentUser
+) -> NightDetail:
+    """A patient who is left without nights is removed."""
+    patients.move_night(workspace, user, night_id, to.code if to.id is None else to.id)
+    return get_night(night_id, workspace)
+
+
+@router.delete("/{night_id}", status_code=204)
+def delete_night(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    """With its scorings and files. This cannot be undone."""
+    deletion.delete_night(workspace, user, night_id)
 
 
 @router.post("/{night_id}/analysis", status_code=202)
@@ -120,6 +142,7 @@ def _item(entry: NightEntry) -> NightItem:
         status=entry.job.status,
         progress=entry.job.progress,
         error=entry.job.error,
+        review=entry.review,
         ahi=value if entry.index_name == "AHI" else None,
         rei=value if entry.index_name == "REI" else None,
         severity=entry.severity,

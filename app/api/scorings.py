@@ -1,25 +1,32 @@
 """A night's scorings."""
 
 from fastapi import APIRouter, Request, Response
+from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
 from analysis.formats.exports.scorings import ScoringFormat
+from analysis.night import Scoring
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
 from app.api.multipart import FILES_BODY, receive_files
 from app.api.read_options import GivenOptions
-from app.services import exports, later_scorings, scorings
+from app.services import comparisons, exports, later_scorings, scorings, versions
 from app.services.scorings import ScoringEntry
+from app.services.versions import Version
 
-router = APIRouter(prefix="/nights/{night_id}/scorings", tags=["scorings"])
+router = APIRouter(prefix="/nights/{night_id}", tags=["scorings"])
 
 
-@router.get("")
+class ScoringId(BaseModel):
+    id: int
+
+
+@router.get("/scorings")
 def list_scorings(night_id: int, workspace: CurrentWorkspace) -> list[ScoringEntry]:
     return scorings.list_scorings(workspace, night_id)
 
 
-@router.post("", openapi_extra=FILES_BODY)
+@router.post("/scorings", openapi_extra=FILES_BODY)
 async def add_scoring(
     night_id: int,
     request: Request,
@@ -35,7 +42,7 @@ async def add_scoring(
     return await run_in_threadpool(scorings.list_scorings, workspace, night_id)
 
 
-@router.get("/{scoring_id}/export.{format}", response_class=Response)
+@router.get("/scorings/{scoring_id}/export.{format}", response_class=Response)
 def export_scoring(
     night_id: int,
     scoring_id: int,
@@ -45,3 +52,30 @@ def export_scoring(
 ) -> Response:
     """As EDF+ annotations, NSRR XML or CSV."""
     return download_response(exports.scoring_file(workspace, user, night_id, scoring_id, format))
+
+
+@router.get("/scorings/{scoring_id}")
+def get_scoring(night_id: int, scoring_id: int, workspace: CurrentWorkspace) -> Scoring:
+    return comparisons.get_scoring(workspace, night_id, scoring_id)
+
+
+@router.post("/scorings/{scoring_id}/restore", status_code=201)
+def restore_version(
+    night_id: int, scoring_id: int, workspace: CurrentWorkspace, user: CurrentUser
+) -> ScoringId:
+    """A copy of it becomes the newest version and the reference."""
+    return ScoringId(id=versions.restore(workspace, user, night_id, scoring_id))
+
+
+@router.get("/history")
+def get_history(night_id: int, workspace: CurrentWorkspace) -> list[Version]:
+    """What people scored, the latest first, with what each version changed."""
+    return versions.history(workspace, night_id)
+
+
+@router.put("/reference")
+def choose_reference(
+    night_id: int, scoring: ScoringId, workspace: CurrentWorkspace, user: CurrentUser
+) -> ScoringId:
+    """Indices, MCCs, the PDF and studies follow it. A detector's is first copied as your own."""
+    return ScoringId(id=versions.choose_reference(workspace, user, night_id, scoring.id))

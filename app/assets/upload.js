@@ -7,6 +7,8 @@
     Object.assign(document.createElement(tag), { className, textContent: text ?? "" });
   const link = (text, href) => Object.assign(element("a", "", text), { href });
 
+  const clearSettled = () => document.querySelectorAll("#uploads .settled").forEach((e) => e.remove());
+
   function trayEntry(files) {
     const names = files.length > 3 ? `${files.length} files` : files.map((f) => f.name).join(", ");
     const entry = element("div", "notice info upload");
@@ -15,7 +17,7 @@
     const close = element("button", "button quiet", "Cancel");
     bar.setAttribute("aria-label", "Upload progress");
     entry.append(words, bar, close);
-    document.querySelectorAll("#uploads .settled").forEach((earlier) => earlier.remove());
+    clearSettled();
     document.getElementById("uploads").append(entry);
     const settle = (kind, text, next) => {
       entry.className = `notice ${kind} upload settled`;
@@ -122,6 +124,7 @@
 
   const zone = () => document.getElementById("drop-zone");
   document.addEventListener("click", (event) => {
+    if (event.target.closest?.("#page a, nav a")) clearSettled();
     const chooser = event.target.closest?.("[data-choose]");
     if (!chooser) return;
     picker.webkitdirectory = chooser.dataset.choose === "folder";

@@ -73,7 +73,7 @@ def analyze(
         }
     _print_night(results)
     print_table(detector_tables.detector_table(results))
-    if warning := detector_tables.trained_on_warning(results):
+    if warning := detector_tables.flattery_warning(results):
         print(warning)
     write_files(out, written, inputs=files)
 

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 MIGRATIONS = Path(__file__).parents[2] / "migrations"
 _SQLITE_WAIT_S = 60
 _MIGRATION_LOCK = 0x61706E65
+_FILE_STORE_LOCK = _MIGRATION_LOCK + 1
 
 
 class Database:
@@ -44,6 +45,15 @@ class Database:
                 command.upgrade(alembic_config(connection), revision)
             # On SQLite it has foreign keys switched off.
             connection.invalidate()
+
+
+def lock_file_store(session: Session) -> None:
+    """Until the transaction ends, so that a file is not deleted just as a new night claims it.
+
+    On SQLite every writer already holds the only lock there is.
+    """
+    if session.get_bind().dialect.name == "postgresql":
+        session.execute(text(f"SELECT pg_advisory_xact_lock({_FILE_STORE_LOCK})"))
 
 
 def alembic_config(connection: Connection) -> Config:

@@ -164,6 +164,8 @@ class ScoringRow(Base):
     covers_breathing: Mapped[bool]
     has_probabilities: Mapped[bool]
     notes: Mapped[list[str]]
+    comments: Mapped[list[dict[str, Any]]] = mapped_column(server_default="[]")
+    borrowed_from: Mapped[list[str]] = mapped_column(server_default="[]")
     # Who imported or edited it, or asked for the detector to run.
     created_by: Mapped[UserId]
     created_at: Mapped[Created]
@@ -194,6 +196,24 @@ class EventRow(Base):
     kind: Mapped[str]
     label: Mapped[str]
     timed: Mapped[bool]
+    source: Mapped[str] = mapped_column(server_default="")
+    note: Mapped[str] = mapped_column(server_default="")
+
+
+class DraftRow(Base):
+    __tablename__ = "drafts"
+    __table_args__ = (UniqueConstraint("night_id", "user_id", "base_id"),)
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    user_id: Mapped[UserId]
+    # Null for a draft that began from nothing.
+    base_id: Mapped[int | None] = mapped_column(
+        ForeignKey("scorings.id", ondelete="CASCADE"), index=True
+    )
+    revision: Mapped[int]
+    writer: Mapped[str]
+    content: Mapped[dict[str, Any]]
 
 
 class CardRow(Base):
@@ -235,6 +255,7 @@ class ScoreRow(Base):
     fn: Mapped[int]
     tn: Mapped[int]
     mcc: Mapped[float | None]
+    borrowed: Mapped[bool] = mapped_column(server_default=false())
 
 
 class StudyRow(Base):

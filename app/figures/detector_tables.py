@@ -5,9 +5,8 @@ from analysis.detectors.registry import detectors_named
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import DetectorResult, NightResults
 from app.figures import wording
-from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence, signed
+from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence
 
-TRAINED_ON = "trained on this patient"
 _HEADER = (
     "Detector",
     "AHI estimate (/h)",
@@ -44,15 +43,14 @@ def detector_caption(results: NightResults) -> str:
     return " ".join(parts)
 
 
-def trained_on_warning(results: NightResults) -> str:
-    """Empty if no model has seen this patient."""
-    names = [result.name for result in results.detectors if result.prediction.trained_on]
-    if not names:
-        return ""
-    return (
-        f"Trained on this patient: {', '.join(names)}. Their scores here flatter them; "
-        "go by the MCC on new patients."
-    )
+def flattery_warning(results: NightResults) -> str:
+    """Empty if no model has seen this patient and the reference owes nothing to a detector."""
+    trained = [result.name for result in results.detectors if result.prediction.trained_on]
+    borrowed = [result.name for result in results.detectors if result.borrowed]
+    causes = [f"Trained on this patient: {', '.join(trained)}."] * bool(trained)
+    causes += [f"The reference took events from {', '.join(borrowed)}."] * bool(borrowed)
+    advice = "Their scores here flatter them; go by the MCC on new patients."
+    return " ".join([*causes, advice]) if causes else ""
 
 
 def about_detector(result: DetectorResult) -> list[str]:
@@ -74,9 +72,7 @@ def card_paragraphs(card: Card) -> list[str]:
 
 def _row(result: DetectorResult) -> tuple[str, ...]:
     index, counts, card = known(result.index), known(result.confusion), result.prediction.card
-    mcc = signed(known(result.mcc))
-    if result.prediction.trained_on:
-        mcc += " (trained on)"
+    mcc = wording.flattered(known(result.mcc), result.prediction.trained_on, result.borrowed)
     agreement = [NO_FIGURE] * 6
     if counts:
         agreement = [str(count) for count in (counts.tp, counts.fp, counts.fn, counts.tn)]

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.measures.labels import counted_epochs
-from analysis.night import EPOCH_S, Event, EventKind, Mask, Night, Scoring, Stage
+from analysis.measures.labels import counted_epochs, epoch_labels
+from analysis.night import EPOCH_S, Event, EventKind, Night, Scoring, Stage
 from analysis.night.epochs import runs
 from analysis.night.events import BREATHING_KINDS
 from analysis.results.missing import known
 from analysis.results.night_results import DetectorResult, NightResults
-from analysis.results.quality import ChannelQuality
 from app.figures import theme
+from app.figures.signal_tracks import bad_signal_track, spectrogram_track, spo2_track
 from app.figures.theme import Figure, Part
-from app.figures.timeline import Clock, Track, spans, stack_tracks
+from app.figures.timeline import Clock, Track, lanes, spans, stack_tracks, stretches
 from app.figures.wording import signed
 
 _STAGE_LEVELS = {Stage.N3: 0, Stage.N2: 1, Stage.N1: 2, Stage.R: 3, Stage.W: 4}
@@ -24,16 +24,24 @@ _SHOWN_KINDS = (
     EventKind.DESATURATION,
     EventKind.AROUSAL,
 )
-_LANE_PX = 17
-_MOST_FAULTY_LANES = 5
+_OUTCOMES = (
+    ("Scored and predicted", (1, 1), 0.0, 0.8, theme.DETECTOR),
+    ("Only scored", (1, 0), 0.2, 0.4, theme.EVENT_COLOURS[EventKind.OBSTRUCTIVE_APNEA]),
+    ("Only predicted", (0, 1), -0.2, 0.4, theme.STAGE_COLOURS[Stage.N1]),
+)
 
 
 def night_overview(results: NightResults) -> Figure:
     night = results.night
     clock = Clock(night.start)
     tracks = [_hypnogram(night, clock), _scored_events(night, clock)]
+    if (spo2 := known(results.spo2)) is not None:
+        tracks.append(spo2_track(spo2, clock))
     tracks += [_detector(night, result, clock) for result in results.detectors]
-    tracks += _bad_signal(results.quality, clock)
+    tracks += _agreement(night, results.detectors, clock)
+    if spectrogram := known(results.spectrogram):
+        tracks += spectrogram_track(spectrogram, clock)
+    tracks += bad_signal_track(results.quality, clock)
     return stack_tracks(tracks, clock, max(night.duration_s, EPOCH_S))
 
 
@@ -52,7 +60,7 @@ def _hypnogram(night: Night, clock: Clock) -> Track:
         "hoverinfo": "skip",
     }
     bars = [
-        spans(clock, stage, _stretches(flags), level, 0.5, theme.STAGE_COLOURS[stage])
+        spans(clock, stage, stretches(flags), level, 0.5, theme.STAGE_COLOURS[stage])
         for stage, level in _STAGE_LEVELS.items()
         if (flags := staging.in_stages((stage,), count)).any()
     ]
@@ -67,7 +75,7 @@ def _hypnogram(night: Night, clock: Clock) -> Track:
 
 def _scored_events(night: Night, clock: Clock) -> Track:
     scoring = night.reference
-    lanes = _by_kind(scoring.events) if scoring else {}
+    by_kind = _by_kind(scoring.events) if scoring else {}
     if scoring is None or not scoring.covers_breathing:
         title = "<b>Scored events</b>: breathing was not scored"
     elif not scoring.breathing:
@@ -75,39 +83,30 @@ def _scored_events(night: Night, clock: Clock) -> Track:
     else:
         title = f"<b>Scored events</b> · {theme.plain(scoring.name)}"
         title += " · marked by epoch, without onsets" if scoring.marks_only else ""
-    if not lanes:
+    if not by_kind:
         return _nothing(title)
     traces = [
         _event_bars(clock, kind.caption, events, -lane, 0.72, theme.EVENT_COLOURS[kind])
-        for lane, (kind, events) in enumerate(lanes.items())
+        for lane, (kind, events) in enumerate(by_kind.items())
     ]
-    return _lanes(title, [kind.caption for kind in lanes], traces)
+    return lanes(title, [kind.caption for kind in by_kind], traces)
 
 
-def _bad_signal(qualities: Sequence[ChannelQuality], clock: Clock) -> list[Track]:
-    faulty = [quality for quality in qualities if quality.faulty_epochs]
-    shown = sorted(faulty, key=lambda quality: quality.usable_share or 0)[:_MOST_FAULTY_LANES]
-    traces = [
-        spans(clock, fault.caption, _stretches(quality.faults == fault), -lane, 0.72, theme.MUTED)
-        for lane, quality in enumerate(shown)
-        for fault in quality.faulty_epochs
-    ]
-    title = "<b>Bad signal</b>, left out"
-    if len(faulty) > len(shown):
-        title += f" · the worst {len(shown)} of {len(faulty)} channels"
-    names = [theme.plain(quality.channel.label[:18]) for quality in shown]
-    return [_lanes(title, names, traces)] if shown else []
-
-
-def _lanes(title: str, names: Sequence[str], traces: Sequence[Part]) -> Track:
-    """The traces lie at y = 0, -1, -2 and so on."""
-    y_axis = {
-        "tickvals": [-lane for lane in range(len(names))],
-        "ticktext": list(names),
-        "range": [0.5 - len(names), 0.5],
-        "showgrid": False,
-    }
-    return Track(title, _LANE_PX * len(names), traces, y_axis)
+def _agreement(night: Night, detectors: Sequence[DetectorResult], clock: Clock) -> list[Track]:
+    """Height as well as colour tells the three outcomes apart."""
+    judged = [result for result in detectors if known(result.confusion)]
+    if night.reference is None or not judged:
+        return []
+    scored, traces = epoch_labels(night, night.reference), []
+    for lane, result in enumerate(judged):
+        answer = epoch_labels(night, result.prediction.scoring)
+        for name, labels, offset, height, colour in _OUTCOMES:
+            epochs = (scored == labels[0]) & (answer == labels[1])
+            traces.append(spans(clock, name, stretches(epochs), offset - lane, height, colour))
+    title = (
+        "<b>Agreement</b> by epoch · full bar: both · upper: only scored · lower: only predicted"
+    )
+    return [lanes(title, [result.name for result in judged], traces)]
 
 
 def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:
@@ -132,12 +131,14 @@ def _detector_title(result: DetectorResult) -> str:
         parts.append(f"MCC {signed(mcc)}")
     if result.prediction.trained_on:
         parts.append("trained on this patient")
+    if result.borrowed:
+        parts.append("the reference took events from it")
     return " · ".join(parts)
 
 
 def _no_answer(night: Night, scoring: Scoring, clock: Clock) -> list[Part]:
-    stretches = _stretches(~counted_epochs(night, scoring))
-    return [spans(clock, "Not assessed", stretches, 0.8, 1.6, theme.UNUSABLE)] if stretches else []
+    holes = stretches(~counted_epochs(night, scoring))
+    return [spans(clock, "Not assessed", holes, 0.8, 1.6, theme.UNUSABLE)] if holes else []
 
 
 def _event_bars(
@@ -147,12 +148,8 @@ def _event_bars(
 
 
 def _by_kind(events: Sequence[Event]) -> dict[EventKind, list[Event]]:
-    lanes = {kind: [event for event in events if event.kind is kind] for kind in _SHOWN_KINDS}
-    return {kind: found for kind, found in lanes.items() if found}
-
-
-def _stretches(epochs: Mask) -> list[tuple[float, float]]:
-    return [(first * EPOCH_S, (stop - first) * EPOCH_S) for first, stop in runs(epochs)]
+    grouped = {kind: [event for event in events if event.kind is kind] for kind in _SHOWN_KINDS}
+    return {kind: found for kind, found in grouped.items() if found}
 
 
 def _probability(clock: Clock, probabilities: Sequence[float | None]) -> Part:

@@ -6,7 +6,7 @@ from analysis.studies.patient_scores import PatientScore, mean_on_new_patients
 from analysis.studies.study import Study
 from app.figures import theme, wording
 from app.figures.theme import Figure, Part
-from app.figures.wording import NO_FIGURE, Table, signed
+from app.figures.wording import NO_FIGURE, Table
 
 SCORES_CAPTION = (
     "Each dot is a patient; the diamond is the mean over patients, with its bootstrap 95% "
@@ -69,6 +69,9 @@ def means_table(scores: Sequence[PatientScore]) -> Table:
             for figure in ("accuracy", "sensitivity", "specificity")
         )
         shares = (wording.percent(other.mean if other else None) for other in others)
+        borrowed = sum(score.borrowed for score in scores if score.detector == detector)
+        if borrowed:
+            detector += f" (in the reference of {wording.count_of(borrowed, 'patient')})"
         rows.append((detector, str(mcc.count if mcc else 0), wording.estimated(mcc), *shares))
     header = (
         "Detector",
@@ -122,7 +125,7 @@ def _detectors(scores: Sequence[PatientScore]) -> list[str]:
 def _cell(score: PatientScore) -> str:
     if score.confusion.mcc is None:
         return "one class" if score.confusion.total else NO_FIGURE
-    return signed(score.confusion.mcc) + (" (trained on)" if score.trained_on else "")
+    return wording.flattered(score.confusion.mcc, score.trained_on, score.borrowed)
 
 
 def _means(scores: Sequence[PatientScore], detectors: Sequence[str]) -> list[Part]:

@@ -4,13 +4,15 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from analysis.night import Start
+from analysis.night import EPOCH_S, Mask, Start
+from analysis.night.epochs import runs
 from app.figures import theme
 from app.figures.theme import Figure, Part
 
 # Plotly needs a date for its clock; where the night has none, this one is never shown.
 _ANY_DATE = dt.date(2000, 1, 1)
 _TITLE_PX = 24
+_LANE_PX = 17
 _MARGIN = {"l": 128, "r": 14, "t": 4, "b": 44}
 
 
@@ -92,3 +94,19 @@ def spans(
         "customdata": [round(duration_s, 1) for _, duration_s in intervals],
         "hovertemplate": f"{name}<br>%{{base|%H:%M:%S}}, %{{customdata}} s<extra></extra>",
     }
+
+
+def lanes(title: str, names: Sequence[str], traces: Sequence[Part]) -> Track:
+    """A track whose traces lie at y = 0, -1, -2 and so on."""
+    y_axis = {
+        "tickvals": [-lane for lane in range(len(names))],
+        "ticktext": list(names),
+        "range": [0.5 - len(names), 0.5],
+        "showgrid": False,
+    }
+    return Track(title, _LANE_PX * len(names), traces, y_axis)
+
+
+def stretches(epochs: Mask) -> list[tuple[float, float]]:
+    """The onset and duration of each run of flagged epochs."""
+    return [(first * EPOCH_S, (stop - first) * EPOCH_S) for first, stop in runs(epochs)]

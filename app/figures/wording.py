@@ -1,5 +1,6 @@
 """Numbers and facts as a clinician reads them, the same on every page and in the PDF."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -27,6 +28,12 @@ def signed(value: float | None, decimals: int = 2, plus: bool = False) -> str:
     if value is None:
         return NO_FIGURE
     return f"{value:{'+' if plus else ''}z.{decimals}f}".replace("-", "−")
+
+
+def flattered(mcc: float | None, trained_on: bool, borrowed: bool) -> str:
+    """An MCC with whatever makes it look better than it is."""
+    causes = ["trained on"] * trained_on + ["in the reference"] * borrowed
+    return f"{signed(mcc)} ({', '.join(causes)})" if causes else signed(mcc)
 
 
 def percent(share: float | None) -> str:
@@ -66,6 +73,11 @@ def count_of_kind(count: int, kind: EventKind) -> str:
 
 def sentence(reason: str) -> str:
     return f"{reason[:1].upper()}{reason[1:].rstrip('.')}."
+
+
+def moment(utc: dt.datetime) -> str:
+    """When something was done here, by the server's clock."""
+    return f"{utc.replace(tzinfo=dt.UTC).astimezone():%Y-%m-%d %H:%M %Z}"
 
 
 def started(start: Start | None) -> str:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dash import Dash, no_update, set_props
+from dash import Dash, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 from starlette.concurrency import run_in_threadpool
 
@@ -42,6 +42,13 @@ def browser_callback(script: str, *dependencies: Any) -> None:
 def install_callbacks(dash: Dash) -> None:
     for install in _declared:
         install(dash)
+
+
+def clicked() -> Any:
+    """The id of the button that was pressed. Dash also calls back when a button first appears."""
+    if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+        raise PreventUpdate
+    return ctx.triggered_id
 
 
 def notify(message: str, failed: bool = False) -> None:

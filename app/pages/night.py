@@ -32,7 +32,7 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     elif job.status is Status.FAILED:
         body = [_failure(job.error or "")]
     else:
-        body = _results(night_analysis.night_results(visit.workspace, night_id))
+        body = _results(night_analysis.night_results(visit.workspace, night_id), night_id)
     pdf = f"/api/v1/nights/{night_id}/report.pdf"
     download = widgets.download_link("Download PDF", pdf, className="button primary")
     return [
@@ -83,10 +83,11 @@ def _failure(error: str) -> Component:
     )
 
 
-def _results(results: NightResults) -> list[Any]:
+def _results(results: NightResults, night_id: int) -> list[Any]:
     figures = [_key_figure(figure) for figure in night_tables.key_figures(results)]
-    overview = widgets.graph(night_overview(results), "overview", zoomable=True)
-    hint = "Drag across a stretch to zoom every track; double-click for the whole night."
+    graph = widgets.graph(night_overview(results), "overview", zoomable=True)
+    overview = widgets.opening_review(graph, night_id, results.night.start)
+    hint = "Click to open Review there. Drag to zoom every track; double-click for the whole night."
     return [
         html.Div(figures, className="key-figures", id="key-figures"),
         widgets.card("The night", overview, widgets.caption(hint)),
@@ -108,7 +109,7 @@ def _key_figure(figure: KeyFigure) -> Component:
 
 
 def _detectors(results: NightResults) -> Component:
-    warning = detector_tables.trained_on_warning(results)
+    warning = detector_tables.flattery_warning(results)
     cards = [_about(result) for result in results.detectors]
     return widgets.card(
         "Detectors",

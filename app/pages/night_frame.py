@@ -9,7 +9,7 @@ from app.figures import wording
 from app.pages import widgets
 from app.services.worklist import NightDetails
 
-_VIEWS = {"": "Overview", "channels": "Channels"}
+_VIEWS = {"": "Overview", "review": "Review", "history": "History", "channels": "Channels"}
 _NEED_SIGNALS = ("channels",)
 
 
@@ -25,7 +25,8 @@ def night_frame(details: NightDetails, view: str, actions: Sequence[Any] = ()) -
         for path, title in _VIEWS.items()
         if details.has_recording or path not in _NEED_SIGNALS
     ]
-    facts = [entry.patient_name, named, wording.started(entry.start)]
+    patient = dcc.Link("Patient", f"/patients/{entry.patient_id}")
+    facts = [entry.patient_name, named, wording.started(entry.start), patient]
     return [
         dcc.Store(id="night-id", data=entry.id),
         widgets.heading(entry.patient_label, facts, actions, html.Nav(tabs, className="tabs")),

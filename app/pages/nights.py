@@ -9,14 +9,13 @@ from dash import Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from app.figures import wording
-from app.figures.wording import Table
 from app.pages import widgets
 from app.pages.callbacks import browser_callback, callback
 from app.pages.navigation import refresh_page
+from app.pages.night_table import night_table
 from app.pages.visit import Visit
 from app.services import demo, worklist
-from app.services.jobs import Status
-from app.services.worklist import NightEntry, Order, Worklist
+from app.services.worklist import Order, Worklist
 
 PAGE_SIZE = 25
 _IDLE_POLL_MS = 5000
@@ -144,8 +143,6 @@ def _worklist(found: Worklist, search: str) -> Any:
             "Drop a night's files above, or look around first with six synthetic nights.",
             dmc.Button("Load the demo cohort", id="load-demo"),
         )
-    header = ("Patient", "Night", "Start", "Length", "AHI (/h)", "Severity", "Analysis")
-    rows = [_row(entry) for entry in found.entries]
     query = urlencode({"search": search or ""})
     footing = [
         f"{wording.count_of(found.total, 'night')}; AHI and severity follow each one's reference "
@@ -155,39 +152,4 @@ def _worklist(found: Worklist, search: str) -> Any:
         widgets.download_link("XLSX", f"/api/v1/indices.xlsx?{query}"),
         ".",
     ]
-    table = widgets.table(Table(header, rows, numeric=(3, 4)), className="worklist")
-    return [table, widgets.caption(footing)]
-
-
-def _row(entry: NightEntry) -> list[Any]:
-    patient = [
-        dcc.Link(entry.patient_label, f"/nights/{entry.id}", className="row-link"),
-        html.Span(entry.patient_name, className="muted") if entry.patient_name else None,
-        widgets.badge("Synthetic", "synthetic") if entry.synthetic else None,
-    ]
-    index = wording.NO_FIGURE
-    severity: Component = html.Span(entry.index_note.capitalize(), className="muted")
-    if entry.index_value is not None and entry.severity:
-        index = f"{'REI ' if entry.index_name == 'REI' else ''}{entry.index_value:.1f}"
-        severity = widgets.severity_badge(entry.severity)
-    length = wording.duration(entry.duration_s)
-    return [
-        patient,
-        entry.name,
-        wording.started(entry.start),
-        length,
-        index,
-        severity,
-        _state(entry),
-    ]
-
-
-def _state(entry: NightEntry) -> Any:
-    if entry.job.pending:
-        return widgets.job_progress(entry.job)
-    if entry.job.status is Status.FAILED:
-        return [
-            widgets.badge("Failed", "failed"),
-            html.Span("Open to try again", className="muted"),
-        ]
-    return "Done"
+    return [night_table(found.entries), widgets.caption(footing)]

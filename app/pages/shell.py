@@ -14,7 +14,7 @@ from fastapi import FastAPI
 
 from app.figures.theme import ACCENT
 from app.figures.wording import NOT_A_DEVICE
-from app.pages import channels, night, nights, studies, upload, widgets
+from app.pages import channels, history, night, nights, patient, review, studies, upload, widgets
 from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
 from app.pages.navigation import LOCATION, REFRESH
 from app.pages.visit import Visit
@@ -24,6 +24,9 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/": nights.page,
     r"/nights/(\d{1,10})": night.page,
     r"/nights/(\d{1,10})/channels": channels.page,
+    r"/nights/(\d{1,10})/review": review.page,
+    r"/nights/(\d{1,10})/history": history.page,
+    r"/patients/(\d{1,10})": patient.page,
     r"/uploads/(\d{1,10})": upload.page,
     r"/studies": studies.page,
 }
@@ -50,6 +53,8 @@ def create_pages() -> Dash:
         title="apneascope",
         update_title=None,
         assets_folder=str(Path(__file__).parents[1] / "assets"),
+        # Its modules are loaded when that page is opened.
+        assets_path_ignore=["review"],
         index_string=_INDEX,
         suppress_callback_exceptions=True,
         add_log_handler=False,

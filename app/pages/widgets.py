@@ -8,7 +8,9 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analysis.measures.indices import Severity
+from analysis.night import Start
 from app.figures.theme import Figure
+from app.figures.timeline import Clock
 from app.figures.wording import NOT_AVAILABLE, Table
 from app.services.jobs import JobState
 
@@ -18,7 +20,7 @@ POLL_MS = 1000
 def heading(
     title: str, facts: Sequence[Any] = (), actions: Sequence[Any] = (), tabs: Any = None
 ) -> Component:
-    line = html.P([html.Span(fact) for fact in facts if fact], className="facts")
+    line = html.P([html.Span(fact) for fact in facts if fact != ""], className="facts")
     parts = [html.Div([html.H1(title), line]), tabs, html.Div(list(actions), className="actions")]
     return html.Header(parts, className="heading")
 
@@ -54,6 +56,12 @@ def graph(figure: Figure, graph_id: str, zoomable: bool = False) -> Component:
     }
     height = {"height": f"{figure['layout']['height']}px"}
     return dcc.Graph(id=graph_id, figure=figure, config=config, responsive=True, style=height)
+
+
+def opening_review(timeline: Component, night_id: int, start: Start | None) -> Component:
+    """time-links.js follows the click."""
+    where: Any = {"data-opens": f"/nights/{night_id}/review", "data-zero": Clock(start).at(0)}
+    return html.Div(timeline, **where)
 
 
 def table(content: Table, **attributes: Any) -> Component:

@@ -65,7 +65,7 @@ def _stages_and_events(results: NightResults, width_pt: float) -> Iterator[Flowa
 
 def _detectors(results: NightResults, width_pt: float) -> Iterator[Flowable]:
     content = [blocks.table(detector_tables.detector_table(results), width_pt)]
-    if warning := detector_tables.trained_on_warning(results):
+    if warning := detector_tables.flattery_warning(results):
         content.insert(0, text(warning, WARNING))
     if results.detectors:
         content.append(text(detector_tables.detector_caption(results), CAPTION))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_STATIC = ("/_dash-component-suites/", "/assets/")
+_VERSIONED = "/_dash-component-suites/"
 
 
 class ProtectiveHeaders:
@@ -33,8 +33,9 @@ class ProtectiveHeaders:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers.update(self._headers)
-                if not scope["path"].startswith(_STATIC):
-                    headers["Cache-Control"] = "no-store"
+                if not scope["path"].startswith(_VERSIONED):
+                    checked = scope["path"].startswith("/assets/")
+                    headers["Cache-Control"] = "no-cache" if checked else "no-store"
             await send(message)
 
         await self._app(scope, receive, send_with_headers)

@@ -9,14 +9,19 @@ from app.services.workspace import Workspace
 
 
 def record(
-    session: Session, user: User, verb: str, night: NightRow | None = None, detail: str = ""
+    session: Session,
+    user: User,
+    verb: str,
+    night: NightRow | None = None,
+    detail: str = "",
+    patient_id: int | None = None,
 ) -> None:
     """In the transaction of the change itself, so that there is never one without the other."""
     session.add(
         ActionRow(
             user_id=user.id,
             verb=verb,
-            patient_id=night.patient_id if night else None,
+            patient_id=night.patient_id if night else patient_id,
             night_id=night.id if night else None,
             detail=detail,
         )

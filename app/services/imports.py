@@ -13,6 +13,7 @@ from analysis.formats.pairing import NightFiles
 from analysis.formats.recognition import holds_signals
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import InputError, Night
+from app.db.database import lock_file_store
 from app.db.tables import FileRow, NightRow, PatientRow
 from app.services import audit, jobs, montages
 from app.services.access import User
@@ -162,6 +163,7 @@ def _store(
         audit.record(session, user, "imported", row)
         session.flush()
         # Last, when only the commit is left: a row must never name a file that is not there.
+        lock_file_store(session)
         for file in files:
             workspace.files.keep(file)
         return row.id

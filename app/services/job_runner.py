@@ -14,7 +14,9 @@ from app.services import jobs, night_analysis, studies
 from app.services.jobs import Claim, JobKind, Store
 from app.services.workspace import Workspace
 
-_WORK: dict[JobKind, Callable[[Workspace, Claim, Progress], Store]] = {
+Work = Callable[[Workspace, Claim, Progress], Store]
+
+_WORK: dict[JobKind, Work] = {
     JobKind.NIGHT: night_analysis.analyse,
     JobKind.STUDY: studies.conduct,
 }
@@ -32,10 +34,10 @@ def run_waiting(workspace: Workspace, kind: JobKind) -> None:
         run_claimed(workspace, claim)
 
 
-def run_claimed(workspace: Workspace, claim: Claim) -> None:
+def run_claimed(workspace: Workspace, claim: Claim, work: Work | None = None) -> None:
     try:
         with _heartbeat(workspace, claim) as progress:
-            store = _WORK[claim.kind](workspace, claim, progress)
+            store = (work or _WORK[claim.kind])(workspace, claim, progress)
         jobs.finish(workspace, claim, store)
     except _LeaseLostError:
         _log.info("Job %d is no longer this worker's.", claim.job_id)

@@ -75,6 +75,14 @@ def enqueue(session: Session, user: User, kind: JobKind, subject_id: int) -> Non
     session.add(job)
 
 
+def take_or_enqueue(session: Session, user: User, kind: JobKind, subject_id: int) -> Claim | None:
+    """For a small follow-up that the caller does itself, unless the job has yet to be done."""
+    job = session.scalars(select(JobRow).where(job_of(kind, subject_id)).with_for_update()).one()
+    was_done = job.status == Status.DONE
+    enqueue(session, user, kind, subject_id)
+    return _lease(job) if was_done else None
+
+
 def wake(workspace: Workspace, kind: JobKind) -> None:
     """Call once the transaction that queued a job has been committed."""
     wake_worker(workspace.celery, kind.value)
@@ -90,14 +98,7 @@ def claim_next(workspace: Workspace, kind: JobKind) -> Claim | None:
     with workspace.db.write() as session:
         while job := session.scalar(oldest.with_for_update(skip_locked=True)):
             if job.attempts < MAX_ATTEMPTS:
-                lease = secrets.token_hex(16)
-                job.status, job.progress, job.activity = Status.RUNNING, 0.0, "Starting"
-                job.attempts, job.lease, job.lease_until = (
-                    job.attempts + 1,
-                    lease,
-                    utc_now() + LEASE,
-                )
-                return Claim(job.id, kind, job.subject_id, job.queued_by, lease)
+                return _lease(job)
             cause = f"The worker stopped {MAX_ATTEMPTS} times on this, perhaps for lack of memory."
             _close(job, cause)
     return None
@@ -122,6 +123,13 @@ def fail(workspace: Workspace, claim: Claim, error: str) -> None:
     with workspace.db.write() as session:
         if job := _held(session, claim):
             _close(job, error)
+
+
+def _lease(job: JobRow) -> Claim:
+    job.status, job.progress, job.activity = Status.RUNNING, 0.0, "Starting"
+    job.attempts += 1
+    job.lease, job.lease_until = secrets.token_hex(16), utc_now() + LEASE
+    return Claim(job.id, JobKind(job.kind), job.subject_id, job.queued_by, job.lease)
 
 
 def _waiting(kind: JobKind) -> ColumnElement[bool]:

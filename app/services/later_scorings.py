@@ -1,21 +1,22 @@
 """Adding a scoring to a night that is already stored."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from analysis.formats.adding import read_scorings_for
 from analysis.formats.scorings.merging import compete, merged
 from analysis.formats.source import ReadOptions
 from analysis.night import Night, Scoring
-from app.db.tables import FileRow, NightRow, ScoringRow
-from app.services import audit, jobs
+from app.db.database import lock_file_store
+from app.db.tables import FileRow, NightRow
+from app.services import audit
 from app.services.access import User
 from app.services.file_store import Received
 from app.services.imports import Imported
-from app.services.jobs import JobKind
 from app.services.nights import load_night, night_row, reference_row
+from app.services.references import changing_night, set_reference
 from app.services.scoring_rows import load_scoring, save_scoring
 from app.services.workspace import Workspace
 
@@ -37,13 +38,11 @@ def add_scorings(
     One that competes with it stands beside it, for comparing.
     """
     added = preview(workspace, night_id, files, options)
-    with workspace.db.write() as session:
-        row = night_row(session, night_id, lock=True)
+    with changing_night(workspace, user, night_id) as (session, row):
         known = {file.sha256 for file in row.files}
         new = [file for file in files if file.sha256 not in known]
         if not new:
             return Imported(row.id, row.name, new=False)
-        before = reference_row(session, row.id)
         for scoring in added.scorings:
             _add(session, row, scoring, user)
         row.files += [
@@ -51,13 +50,11 @@ def add_scorings(
             for f in new
         ]
         row.warnings = [*row.warnings, *added.warnings]
-        if reference_row(session, row.id) is not before:
-            jobs.enqueue(session, user, JobKind.NIGHT, row.id)
         audit.record(session, user, "added a scoring", row)
         session.flush()
+        lock_file_store(session)
         for file in new:
             workspace.files.keep(file)
-    jobs.wake(workspace, JobKind.NIGHT)
     return Imported(row.id, row.name, new=True)
 
 
@@ -67,7 +64,10 @@ def _add(session: Session, night: NightRow, scoring: Scoring, user: User) -> Non
     if reference and compete(reference, scoring):
         save_scoring(session, night.id, scoring, user.id)
         return
-    whole = merged([reference, scoring]) if reference else scoring
-    session.execute(update(ScoringRow).filter_by(night_id=night.id).values(is_reference=False))
-    saved = save_scoring(session, night.id, whole, user.id)
-    saved.is_reference, saved.parent_id = True, current.id if current else None
+    if reference:
+        whole = merged([reference, scoring])
+        scoring = replace(reference, name=whole.name, stages=whole.stages, events=whole.events)
+        scoring = replace(scoring, covers_breathing=whole.covers_breathing)
+    saved = save_scoring(session, night.id, scoring, user.id)
+    saved.parent_id = current.id if current else None
+    set_reference(session, saved)

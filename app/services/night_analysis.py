@@ -8,12 +8,13 @@ from sqlalchemy.orm import Session
 
 from analysis.detectors.model import Card
 from analysis.detectors.model_files import CARD_JSON
+from analysis.night import Origin
 from analysis.progress import Progress
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults, analyse_night, assess
-from analysis.results.predictions import Prediction, Predictions
+from analysis.results.predictions import Prediction, Predictions, update_predictions
 from analysis.results.summary import summarise
-from app.db.tables import CardRow, JobRow, NightRow, PredictionRow, ScoreRow, ScoringRow
+from app.db.tables import CardRow, DraftRow, JobRow, NightRow, PredictionRow, ScoreRow, ScoringRow
 from app.services import audit, jobs
 from app.services.access import User
 from app.services.errors import ConflictError
@@ -30,6 +31,19 @@ def analyse(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
         night = load_night(workspace, session, night_row(session, claim.subject_id))
     results = analyse_night(night, progress=progress)
     progress(0.95, "Saving the results")
+    return _storing(results, claim)
+
+
+def follow(workspace: Workspace, claim: Claim, progress: Progress, restaged: bool) -> Store:
+    """Holds the predictions that there are against a new reference."""
+    progress(0.5, "Updating the figures")
+    with workspace.db.read() as session:
+        row = night_row(session, claim.subject_id)
+        night, earlier = load_night(workspace, session, row), _load_predictions(session, row)
+    return _storing(assess(night, update_predictions(night, earlier, restaged)), claim)
+
+
+def _storing(results: NightResults, claim: Claim) -> Store:
     summary = summarise(results)
 
     def store(session: Session) -> None:
@@ -68,26 +82,43 @@ def night_results(workspace: Workspace, night_id: int) -> NightResults:
 def _replace_predictions(
     session: Session, night: NightRow, results: NightResults, user_id: int
 ) -> None:
-    earlier = select(PredictionRow.scoring_id).where(PredictionRow.night_id == night.id)
-    session.execute(delete(ScoringRow).where(ScoringRow.id.in_(earlier)))
+    earlier = session.scalars(select(ScoringRow).join(PredictionRow).filter_by(night_id=night.id))
+    # An unchanged scoring keeps its id, and so the addresses of views that show it.
+    unchanged = {load_scoring(session, row): row for row in earlier.all()}
     session.execute(delete(PredictionRow).where(PredictionRow.night_id == night.id))
     for result in results.detectors:
         prediction = result.prediction
+        saved = unchanged.get(prediction.scoring)
+        saved = saved or save_scoring(session, night.id, prediction.scoring, user_id)
         row = PredictionRow(
             night_id=night.id,
             detector=result.name,
-            scoring_id=save_scoring(session, night.id, prediction.scoring, user_id).id,
+            scoring_id=saved.id,
             card_digest=_save_card(session, prediction.card) if prediction.card else None,
             trained_on=prediction.trained_on,
         )
         session.add(row)
         session.flush()
         if confusion := known(result.confusion):
-            session.add(ScoreRow(prediction_id=row.id, mcc=confusion.mcc, **vars(confusion)))
+            figures = {"mcc": confusion.mcc, "borrowed": result.borrowed, **vars(confusion)}
+            session.add(ScoreRow(prediction_id=row.id, **figures))
     session.add_all(
         PredictionRow(night_id=night.id, detector=name, skipped=reason)
         for name, reason in results.skipped.items()
     )
+    _drop_outdated_scorings(session, night)
+
+
+def _drop_outdated_scorings(session: Session, night: NightRow) -> None:
+    """Except those that somebody's draft or version began from."""
+    uses = (
+        select(PredictionRow.scoring_id).filter_by(night_id=night.id),
+        select(DraftRow.base_id).filter_by(night_id=night.id),
+        select(ScoringRow.parent_id).filter_by(night_id=night.id),
+    )
+    needed = {used for query in uses for used in session.scalars(query) if used}
+    predicted = delete(ScoringRow).filter_by(night_id=night.id, origin=Origin.DETECTOR)
+    session.execute(predicted.where(ScoringRow.id.not_in(needed)))
 
 
 def _save_card(session: Session, card: Card) -> str:

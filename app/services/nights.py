@@ -43,17 +43,18 @@ def reference_row(session: Session, night_id: int) -> ScoringRow | None:
     return session.scalar(select(ScoringRow).filter_by(night_id=night_id, is_reference=True))
 
 
-def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
-    """With its reference and, if that has no stages, the latest that people staged.
+def staging_row(session: Session, night_id: int) -> ScoringRow | None:
+    """The reference or, if that has no stages, the latest that people staged."""
+    staged = select(ScoringRow).filter_by(night_id=night_id, has_stages=True)
+    by_people = staged.where(ScoringRow.origin != Origin.DETECTOR)
+    best_first = by_people.order_by(ScoringRow.is_reference.desc(), ScoringRow.id.desc())
+    return session.scalar(best_first.limit(1))
 
-    Scorings come from rows, never from files.
-    """
-    reference = reference_row(session, row.id)
-    scorings = [reference] if reference else []
-    if reference and not reference.has_stages:
-        staged = select(ScoringRow).filter_by(night_id=row.id, has_stages=True)
-        by_people = staged.where(ScoringRow.origin != Origin.DETECTOR)
-        scorings += session.scalars(by_people.order_by(ScoringRow.id.desc()).limit(1))
+
+def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
+    """With its reference and its stages. Scorings come from rows, never from files."""
+    used = (reference_row(session, row.id), staging_row(session, row.id))
+    scorings = [scoring for scoring in dict.fromkeys(used) if scoring]
     return Night(
         name=row.name,
         patient=patient_of(row.patient),

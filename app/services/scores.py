@@ -41,6 +41,7 @@ def stored_scores(workspace: Workspace) -> StoredScores:
             patient=labels[patient_id],
             confusion=counts + earlier.confusion if earlier else counts,
             trained_on=prediction.trained_on or bool(earlier and earlier.trained_on),
+            borrowed=score.borrowed or bool(earlier and earlier.borrowed),
         )
     return StoredScores(list(pooled.values()), synthetic)
 

@@ -1,11 +1,13 @@
 """A scoring as rows, and back."""
 
+from dataclasses import fields
 from itertools import zip_longest
 
 from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from analysis.night import Event, EventKind, Origin, Scoring, Stage
+from analysis.night.scoring import Comment
 from app.db.tables import EpochRow, EventRow, ScoringRow
 
 
@@ -18,6 +20,8 @@ def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int
         covers_breathing=scoring.covers_breathing,
         has_probabilities=bool(scoring.probabilities),
         notes=list(scoring.notes),
+        comments=[vars(comment) for comment in scoring.comments],
+        borrowed_from=list(scoring.borrowed_from),
         created_by=user_id,
     )
     session.add(row)
@@ -52,7 +56,7 @@ def load_scoring(session: Session, row: ScoringRow) -> Scoring:
         .order_by(EpochRow.number)
     ).all()
     events = session.execute(
-        select(EventRow.onset_s, EventRow.duration_s, EventRow.kind, EventRow.label, EventRow.timed)
+        select(*(getattr(EventRow, field.name) for field in fields(Event)))
         .where(EventRow.scoring_id == row.id)
         .order_by(EventRow.number)
     )
@@ -61,11 +65,12 @@ def load_scoring(session: Session, row: ScoringRow) -> Scoring:
         origin=Origin(row.origin),
         stages=tuple(Stage(stage) for stage, _, _ in epochs if stage),
         events=tuple(
-            Event(onset_s, duration_s, EventKind(kind), label, timed)
-            for onset_s, duration_s, kind, label, timed in events
+            Event(at, length, EventKind(kind), *rest) for at, length, kind, *rest in events
         ),
         covers_breathing=row.covers_breathing,
         probabilities=tuple(p for _, p, _ in epochs) if row.has_probabilities else (),
         unassessed=frozenset(n for n, (_, _, assessed) in enumerate(epochs) if not assessed),
         notes=tuple(row.notes),
+        comments=tuple(Comment(**comment) for comment in row.comments),
+        borrowed_from=tuple(row.borrowed_from),
     )

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from analysis.night import Origin
-from app.db.tables import ScoringRow, UserRow
+from app.db.tables import PredictionRow, ScoringRow, UserRow
 from app.services.errors import NotFoundError
 from app.services.nights import LARGEST_ID, night_row
 from app.services.workspace import Workspace
@@ -21,6 +21,8 @@ class ScoringEntry:
     is_reference: bool
     # The version that this one was made from.
     parent_id: int | None
+    # A detector's earlier answer, kept because a draft or version began from it.
+    outdated: bool
     has_stages: bool
     covers_breathing: bool
     created_by: str
@@ -43,16 +45,20 @@ def list_scorings(workspace: Workspace, night_id: int) -> list[ScoringEntry]:
             .where(ScoringRow.night_id == night_row(session, night_id).id)
             .order_by(ScoringRow.origin == Origin.DETECTOR, ScoringRow.id)
         )
-        return [entry_of(row, author) for row, author in rows]
+        current = set(
+            session.scalars(select(PredictionRow.scoring_id).filter_by(night_id=night_id))
+        )
+        return [_entry(row, author, row.id in current) for row, author in rows]
 
 
-def entry_of(row: ScoringRow, author: str) -> ScoringEntry:
+def _entry(row: ScoringRow, author: str, predicted: bool) -> ScoringEntry:
     return ScoringEntry(
         id=row.id,
         name=row.name,
         origin=Origin(row.origin),
         is_reference=row.is_reference,
         parent_id=row.parent_id,
+        outdated=row.origin == Origin.DETECTOR and not predicted,
         has_stages=row.has_stages,
         covers_breathing=row.covers_breathing,
         created_by=author,

@@ -6,12 +6,12 @@ from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ColumnElement, Text, cast, func, or_, select
-from sqlalchemy.orm import contains_eager
+from sqlalchemy.orm import Session, contains_eager
 
 from analysis.formats.text import printable
 from analysis.measures.indices import Severity, severity_of
-from analysis.night import Start
-from app.db.tables import FileRow, JobRow, NightRow, PatientRow
+from analysis.night import Origin, Start
+from app.db.tables import DraftRow, FileRow, JobRow, NightRow, PatientRow, ScoringRow
 from app.services.jobs import JobKind, JobState, job_of, state_of
 from app.services.nights import night_row, start_of
 from app.services.workspace import Workspace
@@ -22,6 +22,16 @@ class Order(StrEnum):
     PATIENT = "patient"
     DATE = "date"
     AHI = "ahi"
+
+
+class Review(StrEnum):
+    NOT_REVIEWED = "not_reviewed"
+    IN_REVIEW = "in_review"
+    REVIEWED = "reviewed"
+
+    @property
+    def caption(self) -> str:
+        return self.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,7 @@ class NightEntry:
     duration_s: float
     synthetic: bool
     job: JobState
+    review: Review
     # "AHI" or "REI" of the reference scoring. The note is its footing, or why there is none.
     index_name: str | None
     index_value: float | None
@@ -85,8 +96,11 @@ def list_nights(
     order: Order = Order.ADDED,
     limit: int = 50,
     offset: int = 0,
+    patient_id: int | None = None,
 ) -> Worklist:
     matches = search_terms(search)
+    if patient_id is not None:
+        matches.append(NightRow.patient_id == patient_id)
     counted = select(func.count()).select_from(NightRow)
     page = (
         select(NightRow, JobRow)
@@ -98,8 +112,9 @@ def list_nights(
     )
     with workspace.db.read() as session:
         total = session.scalar(counted.join(PatientRow).where(*matches) if matches else counted)
-        rows = session.execute(page.limit(limit).offset(offset))
-        return Worklist([_entry(night, job) for night, job in rows], total or 0)
+        rows = session.execute(page.limit(limit).offset(offset)).all()
+        reviews = _reviews(session, [night.id for night, _ in rows])
+        return Worklist([_entry(night, job, reviews[night.id]) for night, job in rows], total or 0)
 
 
 def night_details(workspace: Workspace, night_id: int) -> NightDetails:
@@ -109,7 +124,7 @@ def night_details(workspace: Workspace, night_id: int) -> NightDetails:
         recordings = [file.sha256 for file in row.files if file.holds_signals]
         twins = select(FileRow.night_id).where(FileRow.sha256.in_(recordings))
         return NightDetails(
-            entry=_entry(row, job),
+            entry=_entry(row, job, _reviews(session, [row.id])[row.id]),
             files=[StoredFile(file.name, file.sha256, file.size) for file in row.files],
             has_recording=bool(recordings),
             warnings=row.warnings,
@@ -128,7 +143,18 @@ def _mentions(word: str) -> ColumnElement[bool]:
     return or_(*(func.lower(column).contains(word, autoescape=True) for column in columns))
 
 
-def _entry(night: NightRow, job: JobRow) -> NightEntry:
+def _reviews(session: Session, night_ids: list[int]) -> dict[int, Review]:
+    edited = select(ScoringRow.night_id).filter_by(origin=Origin.EDITED)
+    reviewed = session.scalars(edited.where(ScoringRow.night_id.in_(night_ids))).all()
+    drafted = session.scalars(select(DraftRow.night_id).where(DraftRow.night_id.in_(night_ids)))
+    return {
+        **dict.fromkeys(night_ids, Review.NOT_REVIEWED),
+        **dict.fromkeys(reviewed, Review.REVIEWED),
+        **dict.fromkeys(drafted, Review.IN_REVIEW),
+    }
+
+
+def _entry(night: NightRow, job: JobRow, review: Review) -> NightEntry:
     return NightEntry(
         id=night.id,
         name=night.name,
@@ -139,6 +165,7 @@ def _entry(night: NightRow, job: JobRow) -> NightEntry:
         duration_s=night.duration_s,
         synthetic=night.synthetic,
         job=state_of(job),
+        review=review,
         index_name=night.index_name,
         index_value=night.index_value,
         index_note=night.index_note,

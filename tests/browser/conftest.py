@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.requirements import require
 from tests.running import serving
 
-WAIT_MS = 180_000
+WAIT_MS = 60_000
 _NO_CALLS_HOME = [
     "--disable-background-networking",
     "--disable-component-update",

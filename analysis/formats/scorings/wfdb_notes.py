@@ -82,7 +82,8 @@ def read_notes(file: SourceFile, header: WfdbHeader | None = None) -> Annotation
 
 
 def _parse(raw: bytes, causes: list[str]) -> list[_Note]:
-    notes, sample, at = [], 0, 0
+    notes: list[_Note] = []
+    sample, at = 0, 0
     while at + 2 <= len(raw):
         kind, value = divmod(int.from_bytes(raw[at : at + 2], "little"), 1 << 10)
         at += 2

@@ -1,0 +1,107 @@
+// The working copy of scoring A: undo, and saving as it is made. `content` is never changed in place.
+import { keep, recall } from "./dom.js";
+
+const RETRY_MS = 3000;
+const UNDO_DEPTH = 500;
+
+export class Draft {
+  // `on` has changed(), saved() and status().
+  constructor(address, stored, on) {
+    Object.assign(this, { address, on, past: [], future: [], failure: null, saving: null });
+    this.writer = `${Date.now()}-${Math.random()}`;
+    this.adopt(stored);
+    // An edit that had not reached the server when this tab was reloaded.
+    const unsent = recall(sessionStorage, address);
+    if (unsent) {
+      this.content = unsent.content;
+      if (stored.writer !== unsent.writer) this.revision = unsent.revision;
+      this.save();
+    }
+  }
+
+  adopt({ content, revision }) {
+    Object.assign(this, { content, stored: content, revision });
+  }
+
+  get unsaved() {
+    return this.content !== this.stored;
+  }
+
+  get conflict() {
+    return this.failure?.status === 409;
+  }
+
+  edit(content) {
+    this.past = [...this.past.slice(-UNDO_DEPTH), this.content];
+    this.future = [];
+    this.set(content);
+  }
+
+  undo() {
+    if (!this.past.length) return;
+    this.future.push(this.content);
+    this.set(this.past.pop());
+  }
+
+  redo() {
+    if (!this.future.length) return;
+    this.past.push(this.content);
+    this.set(this.future.pop());
+  }
+
+  set(content) {
+    this.content = content;
+    this.backUp();
+    this.on.changed();
+    this.save();
+  }
+
+  backUp() {
+    const { content, revision, writer } = this;
+    keep(sessionStorage, this.address, this.unsaved || this.saving ? { content, revision, writer } : null);
+  }
+
+  // Resolves when everything is saved, or saving has failed.
+  save() {
+    this.saving ??= this.send().finally(() => {
+      this.saving = null;
+      this.backUp();
+      this.on.status();
+    });
+    return this.saving;
+  }
+
+  async send() {
+    clearTimeout(this.retry);
+    // After a failure the server may or may not have the last edit, so it is sent in any case.
+    while ((this.unsaved || this.failure) && !this.conflict) {
+      const { content, revision, writer } = this;
+      try {
+        this.revision = (await window.apneascope.call("PUT", this.address, { revision, writer, content })).revision;
+      } catch (failure) {
+        this.failure = failure;
+        if (!this.conflict && failure.status !== 422) this.retry = setTimeout(() => this.save(), RETRY_MS);
+        return;
+      }
+      Object.assign(this, { stored: content, failure: null });
+      this.on.saved();
+    }
+  }
+
+  // Either way, the side that was not chosen is one Undo away.
+  async settleConflict(keepMine) {
+    const [mine, theirs] = [this.content, await window.apneascope.call("GET", this.address)];
+    this.adopt(theirs);
+    this.failure = null;
+    this.past.push(keepMine ? theirs.content : mine);
+    this.set(keepMine ? mine : theirs.content);
+    this.on.saved();
+  }
+
+  // Once it is finished or discarded.
+  forget() {
+    clearTimeout(this.retry);
+    Object.assign(this, { stored: this.content, failure: null });
+    keep(sessionStorage, this.address, null);
+  }
+}

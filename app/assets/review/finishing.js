@@ -1,0 +1,51 @@
+// Turning the draft into a version, or throwing it away.
+import { BREATHING } from "./geometry.js";
+
+export function openFinishing(review) {
+  const { parts, draft, queue } = review;
+  const open = queue.items.filter((item) => !queue.outcome(item, draft.content)).length;
+  const left = open ? ` Still open, and left as they are in A: ${open} of ${queue.items.length} disagreements.` : "";
+  let besideNewer = false;
+  parts.finishSummary.textContent = `This makes a new version in your name; ${review.aName} stays as it is.${left}`;
+  parts.coversRow.hidden = draft.content.events.some(({ kind }) => BREATHING.includes(kind));
+  parts.covers.checked = draft.content.covers_breathing;
+  parts.covers.onchange = () => draft.edit({ ...draft.content, covers_breathing: parts.covers.checked });
+  parts.finishError.hidden = true;
+  parts.confirmFinish.textContent = "Finish as a new version";
+  parts.discard.textContent = "Discard the draft";
+  parts.discard.hidden = !draft.revision && !draft.unsaved;
+
+  async function leaveAfter(step, destination) {
+    parts.confirmFinish.disabled = true;
+    try {
+      await step();
+      draft.forget();
+      parts.finishDialog.close();
+      destination();
+    } catch (error) {
+      Object.assign(parts.finishError, { textContent: error.message, hidden: false });
+      besideNewer = error.status === 409 && error.message.includes("beside");
+      if (besideNewer) parts.confirmFinish.textContent = "Finish beside it";
+    } finally {
+      parts.confirmFinish.disabled = false;
+    }
+  }
+
+  const finish = async () => {
+    await draft.save();
+    if (draft.failure) throw new Error(`The draft is not saved. ${draft.failure.message}`);
+    const how = { revision: draft.revision, as_reference: parts.asReference.checked, beside_newer: besideNewer };
+    await window.apneascope.call("POST", `${draft.address}/finish`, how);
+  };
+  const discard = async () => {
+    await draft.saving;
+    await window.apneascope.call("DELETE", `${draft.address}?revision=${draft.revision}`);
+  };
+  parts.confirmFinish.onclick = () =>
+    leaveAfter(finish, () => window.dash_clientside.set_props("location", { href: review.nightPage }));
+  parts.discard.onclick = () => {
+    if (parts.discard.textContent === "Discard the draft") parts.discard.textContent = "Yes, discard every edit";
+    else leaveAfter(discard, () => window.location.reload());
+  };
+  parts.finishDialog.showModal();
+}

@@ -1,0 +1,113 @@
+// What lies under the traces: the time axis, lanes A and B, and the events' shades.
+import { ACCENT, GUTTER, INK, MUTED, box, hatch, outline, surface, write } from "./dom.js";
+import { AXIS, LANE } from "./geometry.js";
+import { EPOCH } from "./view.js";
+
+const TICK_S = { 10: 1, 30: 5, 120: 10, 300: 30, 600: 60 };
+const DARK_STAGES = ["N2", "N3", "R"];
+const LIGHT_KINDS = ["hypopnea", "mixed_apnea", "other", "rera", "periodic_breathing"];
+
+const isFlag = (event) => !event.timed && event.kind === "apnea" && event.label === "Flagged epoch";
+export const colourOf = (event, look) => (isFlag(event) ? look.flag : look.kinds[event.kind].colour);
+
+export function eventName(event, look) {
+  if (isFlag(event)) return event.label;
+  return ["position", "lights", "other"].includes(event.kind) && event.label ? event.label : look.kinds[event.kind].caption;
+}
+
+export function drawMarks(canvas, geometry, { a, b, look, current }) {
+  const { pen } = surface(canvas);
+  const { view } = geometry;
+  [a, b].forEach((scoring, lane) => laneLabel(pen, geometry, scoring, lane));
+  pen.save();
+  pen.beginPath();
+  pen.rect(GUTTER, 0, geometry.plot, geometry.height);
+  pen.clip();
+  grid(pen, geometry);
+  [a, b].forEach((scoring, lane) => {
+    if (!scoring) return;
+    epochs(pen, geometry, scoring, lane, look);
+    scoring.events.forEach((event, index) => {
+      const selected = lane ? view.selected?.theirs === index : view.selected?.event === event.id;
+      if (geometry.visible(event)) drawEvent(pen, geometry, event, lane, look, selected);
+    });
+    for (const comment of scoring.comments.filter(({ onset_s }) => onset_s >= view.start && onset_s < view.end)) {
+      const [x, y] = [geometry.x(comment.onset_s), geometry.height - 9 - 14 * lane];
+      box(pen, ACCENT, x, geometry.top, 1, geometry.height, 0.6);
+      write(pen, `${"AB"[lane]}: “${comment.text}”`, x + 4, y, { colour: ACCENT, room: 320 });
+    }
+  });
+  outline(pen, INK, geometry.x(view.epoch * EPOCH), AXIS, geometry.x(EPOCH) - geometry.x(0) - 1, LANE.stage - 1);
+  if (current) {
+    const [x, width] = geometry.across({ onset_s: current.onset_s, duration_s: current.end_s - current.onset_s });
+    outline(pen, ACCENT, x - 3, AXIS - 1, width + 5, 2 * LANE.height + 1, { thickness: 2 });
+  }
+  pen.restore();
+}
+
+function laneLabel(pen, geometry, scoring, lane) {
+  const top = AXIS + lane * LANE.height;
+  box(pen, "#f4f6f8", 0, top, geometry.width, LANE.height - 1);
+  write(pen, `${"AB"[lane]}  ${scoring?.name ?? "None"}`, 6, top + 14, { room: GUTTER - 10 });
+  const note = lane ? (scoring?.probabilities?.length ? "blue: probability, 0–1" : "dashed on the traces") : "your edits go here";
+  if (scoring) write(pen, note, 6, top + 30, { colour: MUTED, room: GUTTER - 10 });
+}
+
+function grid(pen, geometry) {
+  const { view } = geometry;
+  const step = TICK_S[view.length];
+  for (let at = Math.ceil(view.start / step) * step; at < view.end; at += step) {
+    const x = Math.round(geometry.x(at));
+    box(pen, at % EPOCH ? "#eef1f4" : "#d3d9e0", x, geometry.top, 1, geometry.height);
+    box(pen, MUTED, x, AXIS - 5, 1, 5);
+    write(pen, view.clock(at), x + 3, AXIS / 2, { colour: MUTED });
+  }
+}
+
+function epochs(pen, geometry, scoring, lane, look) {
+  const { view } = geometry;
+  const top = AXIS + lane * LANE.height;
+  const room = LANE.height - LANE.stage - 2;
+  const last = Math.min(Math.ceil(view.end / EPOCH), view.night.epoch_count);
+  for (let epoch = Math.floor(view.start / EPOCH); epoch < last; epoch++) {
+    const [x, width] = geometry.across({ onset_s: epoch * EPOCH, duration_s: EPOCH });
+    const stage = scoring.stages[epoch];
+    const probability = scoring.probabilities?.[epoch];
+    const left = Math.max(x, GUTTER) + 4;
+    if (stage) {
+      const name = { R: "REM", W: "Wake", unscored: "Unscored" }[stage] ?? stage;
+      const colour = DARK_STAGES.includes(stage) ? "#fff" : INK;
+      box(pen, look.stages[stage], x, top, width - 1, LANE.stage);
+      write(pen, width > 120 ? `${name} · epoch ${epoch + 1}` : name, left, top + 7.5, { colour, room: width - 6 });
+    }
+    if (typeof probability === "number") {
+      box(pen, ACCENT, x, top + LANE.height - 1 - probability * room, width - 1, probability * room, 0.2);
+      const y = top + (stage ? LANE.height - 7 : 7.5);
+      write(pen, `p ${probability.toFixed(2)}`, Math.min(x + width, geometry.width) - 5, y, { colour: ACCENT, align: "right", room: width - 6 });
+    }
+    if (scoring.unassessed?.includes(epoch)) hatch(pen, x, top + LANE.stage, width, room);
+  }
+}
+
+function drawEvent(pen, geometry, event, lane, look, selected) {
+  const [x, width] = geometry.across(event);
+  const [top, height] = geometry.bar(event, lane);
+  const colour = colourOf(event, look);
+  const name = eventName(event, look);
+  const words = event.timed ? `${name}${event.duration_s ? ` ${event.duration_s.toFixed(0)} s` : ""}` : `▦ ${name}`;
+  const left = Math.max(x, GUTTER) + 3;
+  // A per-epoch mark is hollow: it fills its epoch, and has no onset of its own.
+  box(pen, colour, x, top, width - !event.timed, height, event.timed ? 1 : 0.22);
+  if (!event.timed) outline(pen, colour, x, top, width - 2, height - 1);
+  const instant = !event.duration_s;
+  const ink = event.timed && !instant && !LIGHT_KINDS.includes(event.kind) ? "#fff" : INK;
+  write(pen, words, left, top + height / 2 + 0.5, { colour: ink, room: instant ? 140 : x + width - left - 2 });
+  if (selected) outline(pen, INK, x - 1, top - 1, width + 1, height + 1, { thickness: 2 });
+  const shade = geometry.shade(event);
+  if (!shade) return;
+  if (lane) return outline(pen, colour, x, shade[0] + 3, width, shade[1] - 6, { dash: [5, 3], thickness: 1.5 });
+  box(pen, colour, x, shade[0], width, shade[1], event.timed ? 0.2 : 0.09);
+  if (!selected) return;
+  outline(pen, INK, x, shade[0], width, shade[1]);
+  for (const edge of [x, x + width]) box(pen, INK, edge - 2, shade[0] + shade[1] / 2 - 10, 5, 20);
+}

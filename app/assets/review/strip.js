@@ -1,0 +1,75 @@
+// The whole night in a strip: stages, both scorings' breathing events, SpO2, and the page's place.
+import { ACCENT, GUTTER, INK, MUTED, box, make, outline, surface, write } from "./dom.js";
+import { BREATHING } from "./geometry.js";
+import { colourOf } from "./marks.js";
+import { EPOCH } from "./view.js";
+
+const LEVELS = { W: 0, R: 1, N1: 2, N2: 3, N3: 4 };
+const SPO2 = { top: 45, height: 16 };
+
+export class Strip {
+  constructor(canvas, view, look) {
+    Object.assign(this, { canvas, view, look, night: make("canvas") });
+    const go = (event) => event.buttons === 1 && view.centre(this.seconds(event.offsetX));
+    canvas.onpointermove = go;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      go(event);
+    };
+  }
+
+  x(seconds) {
+    return GUTTER + (seconds / this.view.night.duration_s) * (this.canvas.clientWidth - GUTTER);
+  }
+
+  seconds(x) {
+    return ((x - GUTTER) / (this.canvas.clientWidth - GUTTER)) * this.view.night.duration_s;
+  }
+
+  // The night itself is drawn only when it changes, so that paging costs the same at any length.
+  draw(a, b) {
+    const { pen, width, height } = surface(this.canvas);
+    const state = [a.stages, a.events, b, this.canvas.width];
+    if (!width || !height) return;
+    if (state.some((part, n) => part !== this.state?.[n])) {
+      this.state = state;
+      this.drawNight(pen, a, b);
+      Object.assign(this.night, { width: this.canvas.width, height: this.canvas.height });
+      this.night.getContext("2d").drawImage(this.canvas, 0, 0);
+    } else {
+      pen.drawImage(this.night, 0, 0, width, height);
+    }
+    const left = this.x(this.view.start);
+    const across = Math.max(3, Math.min(width - 2, this.x(this.view.end)) - left);
+    box(pen, ACCENT, left, 0, across, height, 0.16);
+    outline(pen, INK, left, 0, across, height - 1);
+  }
+
+  drawNight(pen, a, b) {
+    const { spo2, duration_s } = this.view.night;
+    const name = (text, y) => write(pen, text, GUTTER - 6, y, { align: "right", colour: MUTED });
+    name("Wake, REM, N1–N3", 13);
+    a.stages.forEach((stage, epoch) => {
+      const left = this.x(epoch * EPOCH);
+      if (stage in LEVELS) box(pen, this.look.stages[stage], left, 2 + 4.4 * LEVELS[stage], this.x((epoch + 1) * EPOCH) - left + 0.4, 4.4);
+    });
+    name("Events: A above B", 35);
+    [a, b].forEach((scoring, lane) => {
+      for (const event of scoring?.events.filter(({ kind }) => BREATHING.includes(kind)) ?? []) {
+        const width = Math.max(1, this.x(event.duration_s) - GUTTER);
+        box(pen, colourOf(event, this.look), this.x(event.onset_s), 27 + 8 * lane, width, 7);
+      }
+    });
+    if (!spo2.length) return;
+    const lowest = Math.min(85, Math.floor(Math.min(...spo2.filter((value) => value !== null))));
+    name(`SpO₂ ${lowest}–100%`, SPO2.top + SPO2.height / 2);
+    pen.strokeStyle = this.look.kinds.desaturation.colour;
+    pen.beginPath();
+    spo2.forEach((value, n) => {
+      if (value === null) return;
+      const point = [this.x((n / spo2.length) * duration_s), SPO2.top + ((100 - value) / (100 - lowest)) * SPO2.height];
+      spo2[n - 1] ? pen.lineTo(...point) : pen.moveTo(...point);
+    });
+    pen.stroke();
+  }
+}

@@ -1,0 +1,66 @@
+"""Two scorings' agreement as lines of text."""
+
+from dataclasses import dataclass
+
+from analysis.measures.indices import BreathingIndex
+from analysis.results.comparison import Comparison
+from analysis.results.missing import Missing, known
+from app.figures.wording import NO_FIGURE, percent, sentence, signed
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    value: str
+    footing: str
+
+
+def comparison_lines(comparison: Comparison) -> list[Line]:
+    lines = [_index(side, index) for side, index in zip("AB", comparison.indices, strict=True)]
+    a, b = map(known, comparison.indices)
+    if a and b:
+        verdict = "Same class" if a.severity is b.severity else "Classes differ"
+        lines.append(Line("Severity", verdict, ""))
+    return [*lines, _epochs(comparison), *_events(comparison), _stages(comparison)]
+
+
+def _missing(label: str, missing: Missing) -> Line:
+    return Line(label, NO_FIGURE, f"{missing.reason}.")
+
+
+def _index(side: str, index: BreathingIndex | Missing) -> Line:
+    if isinstance(index, Missing):
+        return _missing(f"AHI of {side}", index)
+    label = f"{index.name} of {side}" + " (estimate)" * index.estimate
+    return Line(label, f"{index.value:.1f}/h, {index.severity}", f"{index.footing}.")
+
+
+def _epochs(comparison: Comparison) -> Line:
+    counts = comparison.epochs
+    if isinstance(counts, Missing):
+        return _missing("Epoch MCC", counts)
+    footing = f"{counts.tp} both, {counts.fn} only A, {counts.fp} only B, {counts.tn} neither."
+    if counts.mcc is None:
+        footing = sentence(counts.why_no_mcc.replace("the reference", "A"))
+    return Line("Epoch MCC", signed(counts.mcc), footing)
+
+
+def _events(comparison: Comparison) -> list[Line]:
+    match = comparison.events
+    if isinstance(match, Missing):
+        return [_missing("Event F1", match)]
+    return [
+        Line(
+            "Sensitivity", percent(match.sensitivity), f"B finds {match.found} of {match.scored}."
+        ),
+        Line("PPV", percent(match.ppv), f"A has {match.right} of B's {match.predicted}."),
+        Line("Event F1", signed(match.f1), f"{match.pairs} one-to-one pairs at IoU 0.3."),
+    ]
+
+
+def _stages(comparison: Comparison) -> Line:
+    stages = comparison.stages
+    if isinstance(stages, Missing):
+        return _missing("Stages κ", stages)
+    footing = f"{percent(stages.accuracy)} of {stages.epochs} epochs agree."
+    return Line("Stages κ", signed(stages.kappa), footing)

@@ -1,0 +1,90 @@
+"""Tracks of signals across the night: SpO2, the EEG spectrogram, and where signal was bad."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.night import EPOCH_S, EventKind, Samples
+from analysis.results.overview import Spectrogram
+from analysis.results.quality import ChannelQuality
+from analysis.signals.display import thinned
+from analysis.signals.spectra import STEP_HZ
+from app.figures import theme
+from app.figures.timeline import Clock, Track, lanes, spans, stretches
+
+_MOST_FAULTY_LANES = 5
+_MOST_SPO2_POINTS = 30_000
+_MOST_SPECTRA = 1500
+# Cividis, which reads the same with any colour vision.
+POWER_SCALE = [
+    [0, "#00204d"],
+    [0.35, "#4e576c"],
+    [0.6, "#958f78"],
+    [0.8, "#cbba69"],
+    [1, "#ffea46"],
+]
+
+
+def spo2_track(spo2: Samples, clock: Clock) -> Track:
+    per_column = math.ceil(2 * len(spo2) / _MOST_SPO2_POINTS)
+    shown, step_s = (thinned(spo2, per_column), per_column / 2) if per_column > 2 else (spo2, 1)
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "x0": clock.at(0),
+        "dx": 1000 * step_s,
+        "y": theme.values(shown, 1),
+        "line": {"color": theme.EVENT_COLOURS[EventKind.DESATURATION], "width": 1},
+        "hovertemplate": "SpO₂ %{y:.0f}%<br>%{x}<extra></extra>",
+    }
+    lowest = min(80, 10 * math.floor(np.nanmin(spo2) / 10))
+    ticks = [lowest, 90, 100]
+    y_axis = {"range": [lowest - 1, 101], "tickvals": ticks, "ticktext": [f"{t}%" for t in ticks]}
+    return Track("<b>SpO₂</b>", 70, [trace], y_axis)
+
+
+def spectrogram_track(spectrogram: Spectrogram, clock: Clock) -> list[Track]:
+    """Empty if no epoch has usable EEG."""
+    stride = math.ceil(max(len(spectrogram.decibels), 1) / _MOST_SPECTRA)
+    decibels = spectrogram.decibels[::stride]
+    if np.isnan(decibels).all():
+        return []
+    low, high = np.nanpercentile(decibels, [3, 98]).tolist()
+    trace = {
+        "type": "heatmap",
+        "x0": clock.at(stride * EPOCH_S / 2),
+        "dx": 1000 * stride * EPOCH_S,
+        "y0": STEP_HZ,
+        "dy": STEP_HZ,
+        "z": theme.values(decibels.T, 1),
+        "zmin": low,
+        "zmax": high,
+        "colorscale": POWER_SCALE,
+        "showscale": False,
+        "hovertemplate": "%{y} Hz: %{z:.0f} dB<br>%{x}<extra></extra>",
+    }
+    title = f"<b>EEG spectrogram</b> · {theme.plain(spectrogram.channel)} · lighter is more power"
+    y_axis = {
+        "range": [0.25, 30.25],
+        "tickvals": [1, 10, 20, 30],
+        "ticktext": ["1 Hz", "10 Hz", "20 Hz", "30 Hz"],
+        "showgrid": False,
+    }
+    return [Track(title, 76, [trace], y_axis)]
+
+
+def bad_signal_track(qualities: Sequence[ChannelQuality], clock: Clock) -> list[Track]:
+    """Empty if no channel has a fault."""
+    faulty = [quality for quality in qualities if quality.faulty_epochs]
+    shown = sorted(faulty, key=lambda quality: quality.usable_share or 0)[:_MOST_FAULTY_LANES]
+    traces = [
+        spans(clock, fault.caption, stretches(quality.faults == fault), -lane, 0.72, theme.MUTED)
+        for lane, quality in enumerate(shown)
+        for fault in quality.faulty_epochs
+    ]
+    title = "<b>Bad signal</b>, left out"
+    if len(faulty) > len(shown):
+        title += f" · the worst {len(shown)} of {len(faulty)} channels"
+    names = [theme.plain(quality.channel.label[:18]) for quality in shown]
+    return [lanes(title, names, traces)] if shown else []

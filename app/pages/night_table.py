@@ -1,0 +1,60 @@
+"""Nights as rows, for the worklist and for a patient's page."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from app.figures import wording
+from app.figures.wording import Table
+from app.pages import widgets
+from app.services.jobs import Status
+from app.services.worklist import NightEntry, Review
+
+_HEADER = ("Patient", "Night", "Start", "Length", "AHI (/h)", "Severity", "Analysis", "Review")
+
+
+def night_table(
+    entries: Sequence[NightEntry], actions: Callable[[NightEntry], Component] | None = None
+) -> Component:
+    rows: list[Any] = [[*_row(entry), *([actions(entry)] if actions else [])] for entry in entries]
+    header = (*_HEADER, "") if actions else _HEADER
+    return widgets.table(Table(header, rows, numeric=(3, 4)), className="worklist")
+
+
+def _row(entry: NightEntry) -> list[Any]:
+    patient = [
+        dcc.Link(entry.patient_label, f"/nights/{entry.id}", className="row-link"),
+        html.Span(entry.patient_name, className="muted") if entry.patient_name else None,
+        widgets.badge("Synthetic", "synthetic") if entry.synthetic else None,
+    ]
+    index = wording.NO_FIGURE
+    severity: Component = html.Span(entry.index_note.capitalize(), className="muted")
+    if entry.index_value is not None and entry.severity:
+        index = f"{'REI ' if entry.index_name == 'REI' else ''}{entry.index_value:.1f}"
+        severity = widgets.severity_badge(entry.severity)
+    length = wording.duration(entry.duration_s)
+    return [
+        patient,
+        entry.name,
+        wording.started(entry.start),
+        length,
+        index,
+        severity,
+        _state(entry),
+        html.Span(
+            entry.review.caption, className="muted" if entry.review is Review.NOT_REVIEWED else ""
+        ),
+    ]
+
+
+def _state(entry: NightEntry) -> Any:
+    if entry.job.pending:
+        return widgets.job_progress(entry.job)
+    if entry.job.status is Status.FAILED:
+        return [
+            widgets.badge("Failed", "failed"),
+            html.Span("Open to try again", className="muted"),
+        ]
+    return "Done"

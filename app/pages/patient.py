@@ -1,0 +1,144 @@
+"""A patient: their details, and their nights together."""
+
+import datetime as dt
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
+
+from analysis.night import InputError, Patient
+from app.figures import wording
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked, notify
+from app.pages.navigation import go_to, refresh_page
+from app.pages.night_table import night_table
+from app.pages.visit import Visit
+from app.services import deletion, patients, worklist
+from app.services.worklist import NightEntry, Order
+
+_MOST_NIGHTS = 1000
+_TARGET = State("patient-action", "data")
+
+
+def page(visit: Visit, _query: dict[str, str], patient_id: int) -> list[Any]:
+    patient = patients.get_patient(visit.workspace, patient_id)
+    nights = worklist.list_nights(visit.workspace, "", Order.DATE, _MOST_NIGHTS, 0, patient_id)
+    synthetic = any(night.synthetic for night in nights.entries)
+    delete = dmc.Button(
+        "Delete the patient", id=_action("delete-patient", patient_id), variant="default"
+    )
+    return [
+        dcc.Store(id="patient-id", data=patient_id),
+        dcc.Store(id="patient-action"),
+        widgets.heading(
+            patient.label, [patient.details.name, wording.count_of(nights.total, "night")], [delete]
+        ),
+        widgets.notice(wording.SYNTHETIC, "warning") if synthetic else None,
+        widgets.card("Nights", night_table(nights.entries, _night_actions)),
+        widgets.card("Details", _form(patient.details)),
+        dmc.Modal(id="patient-dialog"),
+    ]
+
+
+@callback(
+    Input("save-patient", "n_clicks"),
+    State("patient-id", "data"),
+    *(State(f"patient-{field}", "value") for field in ("code", "name", "sex", "born")),
+)
+def save_patient(visit: Visit, _clicks: int, patient_id: int, *fields: str | None) -> None:
+    clicked()
+    code, name, sex, born = (field or "" for field in fields)
+    try:
+        birth_date = dt.date.fromisoformat(born.strip()) if born.strip() else None
+    except ValueError:
+        raise InputError("Write the date of birth as year, month and day: 1970-12-31.") from None
+    patients.edit_patient(
+        visit.workspace, visit.user, patient_id, Patient(code, name, sex, birth_date)
+    )
+    notify("The details are saved.")
+    refresh_page()
+
+
+@callback(
+    Output("patient-dialog", "opened"),
+    Output("patient-dialog", "title"),
+    Output("patient-dialog", "children"),
+    Output("patient-action", "data"),
+    Input({"type": "patient-action", "do": ALL, "id": ALL}, "n_clicks"),
+)
+def ask(visit: Visit, _clicks: Any) -> Any:
+    action = clicked()
+    if action["do"] == "delete-patient":
+        what = f"{patients.get_patient(visit.workspace, action['id']).label} and all their nights"
+    else:
+        what = f"the night {worklist.night_details(visit.workspace, action['id']).entry.name}"
+    if action["do"] == "move":
+        chooser = dmc.Autocomplete(
+            id="move-to", label="The patient's code, or a new one", debounce=150
+        )
+        return (
+            True,
+            f"Move {what}",
+            dmc.Stack([chooser, dmc.Button("Move", id="confirm-move")]),
+            action,
+        )
+    warning = html.P("Their scorings and files go too. This cannot be undone.")
+    confirm = dmc.Button("Delete for good", id="confirm-delete", color="#b83c00")
+    return True, f"Delete {what}?", dmc.Stack([warning, confirm]), action
+
+
+@callback(Output("move-to", "data"), Input("move-to", "value"), prevent_initial_call=False)
+def suggest_patients(visit: Visit, typed: str | None) -> Any:
+    found = patients.find_patients(visit.workspace, typed or "")
+    return list(dict.fromkeys(patient.label for patient in found)) or no_update
+
+
+@callback(Input("confirm-move", "n_clicks"), State("move-to", "value"), _TARGET)
+def move_night(visit: Visit, _clicks: int, typed: str | None, action: dict[str, Any]) -> None:
+    clicked()
+    label = (typed or "").strip()
+    named = [
+        p for p in patients.find_patients(visit.workspace, label, _MOST_NIGHTS) if p.label == label
+    ]
+    if len(named) > 1:
+        raise InputError(f"Several patients are called {label}: give the right one a code first.")
+    target = patients.move_night(
+        visit.workspace, visit.user, action["id"], named[0].id if named else label
+    )
+    go_to(f"/patients/{target}")
+    refresh_page()
+
+
+@callback(Input("confirm-delete", "n_clicks"), _TARGET)
+def delete(visit: Visit, _clicks: int, action: dict[str, Any]) -> None:
+    clicked()
+    remove = deletion.delete_patient if action["do"] == "delete-patient" else deletion.delete_night
+    remove(visit.workspace, visit.user, action["id"])
+    notify("Deleted.")
+    go_to("/")
+
+
+def _action(do: str, subject_id: int) -> dict[str, Any]:
+    return {"type": "patient-action", "do": do, "id": subject_id}
+
+
+def _night_actions(night: NightEntry) -> Component:
+    buttons = [
+        dmc.Button(words, id=_action(do, night.id), variant="subtle", size="compact-sm")
+        for words, do in (("Move", "move"), ("Delete", "delete-night"))
+    ]
+    return html.Div(buttons, className="row-actions")
+
+
+def _form(patient: Patient) -> Component:
+    sexes = list(dict.fromkeys(filter(None, ("F", "M", patient.sex))))
+    born = str(patient.birth_date or "")
+    fields = [
+        dmc.TextInput(id="patient-code", label="Code", value=patient.code),
+        dmc.TextInput(id="patient-name", label="Name", value=patient.name, w=280),
+        dmc.Select(id="patient-sex", label="Sex", value=patient.sex or None, data=sexes, w=90),
+        dmc.TextInput(id="patient-born", label="Born", value=born, placeholder="YYYY-MM-DD", w=140),
+        dmc.Button("Save", id="save-patient"),
+    ]
+    return dmc.Group(fields, align="end")

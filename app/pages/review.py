@@ -1,0 +1,63 @@
+"""Who is right here? The viewer itself runs in the browser: see assets/review."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from analysis.night import EventKind, Origin
+from app.figures import theme
+from app.pages.night_frame import night_frame
+from app.pages.visit import Visit
+from app.services import drafts, scorings, worklist
+from app.services.scorings import ScoringEntry
+
+_LOOK = {
+    "stages": theme.STAGE_COLOURS,
+    "flag": theme.DETECTOR,
+    "kinds": {k: {"caption": k.caption, "colour": theme.EVENT_COLOURS[k]} for k in EventKind},
+}
+
+
+def page(visit: Visit, query: dict[str, str], night_id: int) -> list[Any]:
+    details = worklist.night_details(visit.workspace, night_id)
+    entries = scorings.list_scorings(visit.workspace, night_id)
+    drafted = drafts.draft_bases(visit.workspace, visit.user, night_id)
+    ids = {str(entry.id): entry.id for entry in entries}
+    a = (ids | {"0": drafts.BLANK}).get(query.get("a", ""), _usual_a(entries, drafted))
+    b = None if query.get("b") == "none" else ids.get(query.get("b", ""), _usual_b(entries, a))
+    setup = {
+        "night_id": night_id,
+        "scorings": [{"id": e.id, "caption": _caption(e, e.id in drafted)} for e in entries],
+        "a": a,
+        "b": b,
+        "editable": True,
+        "look": _LOOK,
+    }
+    attributes: Any = {"data-review": json.dumps(setup)}
+    return [*night_frame(details, "review"), html.Div(id="review", **attributes)]
+
+
+def _usual_a(entries: Sequence[ScoringEntry], drafted: Sequence[int]) -> int:
+    """Unfinished work comes first."""
+    return next(iter([*drafted, *(e.id for e in entries if e.is_reference), drafts.BLANK]))
+
+
+def _usual_b(entries: Sequence[ScoringEntry], a: int) -> int | None:
+    """Somebody else's reading, or else a detector's; not a version that has been superseded."""
+    superseded = {entry.parent_id for entry in entries if entry.origin is not Origin.DETECTOR}
+    others = [entry for entry in entries if entry.id != a and not entry.outdated]
+    current = (e.id for e in others if e.id not in superseded or e.origin is Origin.DETECTOR)
+    return next(current, others[-1].id if others else None)
+
+
+def _caption(entry: ScoringEntry, drafted: bool) -> str:
+    facts = {
+        "reference": entry.is_reference,
+        "detector": entry.origin is Origin.DETECTOR,
+        "earlier run": entry.outdated,
+        "your draft": drafted,
+    }
+    told = ", ".join(fact for fact, holds in facts.items() if holds)
+    return f"{entry.name} ({told})" if told else entry.name

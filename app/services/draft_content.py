@@ -1,0 +1,116 @@
+"""What a draft holds, and how it becomes a scoring."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, Field
+
+from analysis.formats import limits
+from analysis.night import EPOCH_S, Event, EventKind, InputError, Night, Origin, Scoring, Stage
+from analysis.night.epochs import epochs_touched
+from analysis.night.events import breathing_events
+from analysis.night.scoring import Comment
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+Text = Annotated[str, Field(max_length=4000), AfterValidator(lambda t: _UNSTORABLE.sub("", t))]
+Seconds = Annotated[float, Field(ge=-limits.MAX_DURATION_S, le=limits.MAX_DURATION_S)]
+
+
+class DraftEvent(BaseModel):
+    # "a" and the event's index in the scoring that the draft began from, or any other name.
+    id: Text = ""
+    onset_s: Seconds
+    duration_s: Annotated[Seconds, Field(ge=0)]
+    kind: EventKind
+    label: Text = ""
+    timed: bool = True
+    source: Text = ""
+    note: Text = ""
+
+
+class DraftComment(BaseModel):
+    onset_s: Seconds
+    text: Text
+    author: Text = ""
+
+
+class Decision(BaseModel):
+    choice: Literal["a", "b", "neither"]
+    # The detectors whose word it followed.
+    borrowed_from: list[Text] = []
+
+
+class DraftContent(BaseModel):
+    stages: list[Stage] = Field(default=[], max_length=int(limits.MAX_DURATION_S / EPOCH_S))
+    events: list[DraftEvent] = Field(default=[], max_length=limits.MAX_ANNOTATIONS)
+    covers_breathing: bool = False
+    comments: list[DraftComment] = Field(default=[], max_length=10_000)
+    # The disagreements that are settled, under names of the viewer's choosing.
+    decisions: dict[Text, Decision] = {}
+
+
+def starting_point(night: Night, base: Scoring | None) -> Scoring:
+    """One without stages gets the night's, or restaging one epoch would unscore the rest."""
+    base = base or Scoring("New scoring", Origin.EDITED)
+    borrowed = _detectors_behind(base)
+    if base.origin is Origin.DETECTOR:
+        base = replace(
+            base, events=tuple(replace(e, source=e.source or base.name) for e in base.events)
+        )
+    if night.staging and not base.has_stages:
+        borrowed += (
+            _detectors_behind(night.staging) if night.staging.origin is Origin.DETECTOR else ()
+        )
+        base = replace(base, stages=night.staging.stages)
+    return replace(base, borrowed_from=_unique(borrowed))
+
+
+def content_of(scoring: Scoring) -> DraftContent:
+    return DraftContent(
+        stages=list(scoring.stages),
+        events=[DraftEvent(id=f"a{n}", **vars(event)) for n, event in enumerate(scoring.events)],
+        covers_breathing=scoring.covers_breathing,
+        comments=[DraftComment(**vars(comment)) for comment in scoring.comments],
+    )
+
+
+def scoring_of(content: DraftContent, start: Scoring, night: Night, author: str) -> Scoring:
+    """Refuses new stages and events that lie outside the night."""
+    events = tuple(Event(**event.model_dump(exclude={"id"})) for event in content.events)
+    if len(content.stages) > max(night.epoch_count, len(start.stages)):
+        raise InputError(f"This night has {night.epoch_count} epochs, not {len(content.stages)}.")
+    spans = {(event.onset_s, event.duration_s) for event in start.events}
+    for event in events:
+        outside = event.end_s < 0 or (night.recording and event.onset_s > night.duration_s)
+        if outside and (event.onset_s, event.duration_s) not in spans:
+            raise InputError(f"An event at {event.onset_s:g} s lies outside this night.")
+    comments = (Comment(c.onset_s, c.text, c.author) for c in content.comments if c.text.strip())
+    followed = (name for decision in content.decisions.values() for name in decision.borrowed_from)
+    sources = (event.source for event in events if event.source)
+    return Scoring(
+        name=start.name,
+        origin=Origin.EDITED,
+        stages=tuple(content.stages),
+        events=events,
+        covers_breathing=content.covers_breathing,
+        unassessed=start.unassessed - _epochs_with_breathing(events, start),
+        comments=tuple(c if c in start.comments else replace(c, author=author) for c in comments),
+        borrowed_from=_unique([*start.borrowed_from, *followed, *sources]),
+    )
+
+
+def _epochs_with_breathing(events: tuple[Event, ...], start: Scoring) -> set[int]:
+    """Whoever scores an event in an epoch has assessed it."""
+    added = set(breathing_events(events)) - set(start.breathing)
+    touched = (epochs_touched(event.onset_s, event.end_s) for event in added)
+    return {epoch for span in touched for epoch in range(span.start, span.stop)}
+
+
+def _detectors_behind(scoring: Scoring) -> tuple[str, ...]:
+    return (scoring.name,) if scoring.origin is Origin.DETECTOR else scoring.borrowed_from
+
+
+def _unique(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(set(names)))

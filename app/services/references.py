@@ -1,0 +1,57 @@
+"""Changing what a night's figures follow, and bringing them up to date at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from sqlalchemy import update
+from sqlalchemy.orm import Session
+
+from analysis.night import Stage
+from app.db.tables import NightRow, ScoringRow
+from app.services import jobs, night_analysis
+from app.services.access import User
+from app.services.job_runner import run_claimed
+from app.services.jobs import JobKind
+from app.services.nights import night_row, reference_row, staging_row
+from app.services.scoring_rows import load_scoring
+from app.services.workspace import Workspace
+
+
+@contextmanager
+def changing_night(
+    workspace: Workspace, user: User, night_id: int
+) -> Iterator[tuple[Session, NightRow]]:
+    """A transaction on a locked night. If its reference or patient changes, its figures follow.
+
+    That is done before returning, but under a job's lease: if this process dies first, a worker
+    does it instead.
+    """
+    claim = None
+    with workspace.db.write() as session:
+        row = night_row(session, night_id, lock=True)
+        before, stages = _footing(session, row), _stages(session, row)
+        yield session, row
+        session.flush()
+        changed = _footing(session, row) != before
+        if changed:
+            restaged = _stages(session, row) != stages
+            claim = jobs.take_or_enqueue(session, user, JobKind.NIGHT, row.id)
+    if claim:
+        run_claimed(workspace, claim, partial(night_analysis.follow, restaged=restaged))
+    elif changed:
+        jobs.wake(workspace, JobKind.NIGHT)
+
+
+def set_reference(session: Session, scoring: ScoringRow) -> None:
+    of_night = update(ScoringRow).filter_by(night_id=scoring.night_id)
+    session.execute(of_night.values(is_reference=ScoringRow.id == scoring.id))
+
+
+def _footing(session: Session, night: NightRow) -> tuple[object, ...]:
+    return reference_row(session, night.id), staging_row(session, night.id), night.patient.code
+
+
+def _stages(session: Session, night: NightRow) -> tuple[Stage, ...]:
+    staging = staging_row(session, night.id)
+    return load_scoring(session, staging).stages if staging else ()

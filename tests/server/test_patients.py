@@ -1,0 +1,49 @@
+from sqlalchemy import func, select
+
+from app.db.tables import Base
+from tests.running import upload
+
+API = "/api/v1"
+
+
+def test_details_are_edited_and_searched_in_any_alphabet(client, night_id):
+    patient = f"{API}/patients/{client.get(f'{API}/nights/{night_id}').json()['patient_id']}"
+    edited = client.patch(patient, json={"name": "Δοκιμή Тест"}).json()
+    assert (edited["name"], edited["code"]) == ("Δοκιμή Тест", "synthetic-01")
+    assert client.get(f"{API}/nights", params={"search": "Тест"}).json()["total"] == 1
+    assert client.patch(patient, json={"birth_date": "2999-01-01"}).status_code == 422
+
+
+def test_a_night_moves_and_leaves_no_empty_patient(client, night_id, cohort_folder):
+    other = upload(client, [cohort_folder / "synthetic-02.edf"]).json()["id"]
+    theirs = client.get(f"{API}/nights/{other}").json()["patient_id"]
+    assert (
+        client.patch(f"{API}/patients/{theirs}", json={"code": "synthetic-01"}).status_code == 409
+    )
+    moved = client.put(f"{API}/nights/{night_id}/patient", json={"code": "synthetic-02"}).json()
+    assert (moved["patient_id"], moved["status"]) == (theirs, "done")
+    assert [patient["id"] for patient in client.get(f"{API}/patients").json()] == [theirs]
+    assert client.get(f"{API}/nights?patient_id={theirs}").json()["total"] == 2
+
+
+def test_deleting_a_night_spares_a_file_that_another_uses(client, night_id, night_files, work):
+    twin = upload(client, night_files[:1]).json()["id"]
+    assert client.delete(f"{API}/nights/{night_id}").status_code == 204
+    work()
+    assert client.get(f"{API}/nights/{night_id}").status_code == 404
+    assert client.get(f"{API}/nights/{twin}").json()["status"] == "done"
+
+
+def test_deleting_a_patient_leaves_nothing_of_them(client, workspace, night_id):
+    night = client.get(f"{API}/nights/{night_id}").json()
+    base = client.get(f"{API}/nights/{night_id}/scorings").json()[0]["id"]
+    client.post(f"{API}/nights/{night_id}/drafts/{base}/finish", json={"revision": 0})
+    client.delete(f"{API}/patients/{night['patient_id']}")
+    with workspace.db.read() as session:
+        tables = Base.metadata.tables.items()
+        filled = {
+            n for n, table in tables if session.scalar(select(func.count()).select_from(table))
+        }
+    folders = (workspace.settings.data_dir / name for name in ("files", "cache"))
+    assert filled == {"users", "actions", "cards"}
+    assert [path for folder in folders for path in folder.rglob("*") if path.is_file()] == []
