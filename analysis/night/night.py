@@ -1,10 +1,13 @@
 """One recording and its scorings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from analysis.night.bounds import Bounds
 from analysis.night.clock import Start
-from analysis.night.epochs import EPOCH_S
+from analysis.night.epochs import EPOCH_S, Mask
 from analysis.night.errors import UnavailableError
 from analysis.night.recording import Patient, Recording
 from analysis.night.scoring import Origin, Scoring
@@ -20,6 +23,7 @@ class Night:
     start: Start | None = None
     # What was repaired or assumed while reading its files.
     warnings: tuple[str, ...] = ()
+    bounds: Bounds = field(default_factory=Bounds)
 
     @property
     def reference(self) -> Scoring | None:
@@ -48,6 +52,16 @@ class Night:
     @property
     def duration_s(self) -> float:
         return self.recording.duration_s if self.recording else self.epoch_count * EPOCH_S
+
+    @property
+    def analysed_epochs(self) -> Mask:
+        """All of them, unless the user limited the part to analyse."""
+        starts_s = np.arange(self.epoch_count) * EPOCH_S
+        to_s = math.inf if self.bounds.to_s is None else self.bounds.to_s
+        inside: Mask = (starts_s >= (self.bounds.from_s or 0) - 1) & (
+            starts_s + EPOCH_S <= to_s + 1
+        )
+        return inside
 
     @property
     def signals(self) -> Recording:

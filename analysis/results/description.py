@@ -57,7 +57,6 @@ def describe_scoring(scoring: Scoring, night: Night) -> Json:
     stages = stage_times(scoring, night.epoch_count)
     kinds = Counter(event.kind for event in scoring.events)
     return {
-        "name": scoring.name,
         "covers_breathing": scoring.covers_breathing,
         "epochs": {stage.value: count for stage, count in stages.epochs.items()},
         "events": {kind.value: kinds[kind] for kind in EventKind if kinds[kind]},

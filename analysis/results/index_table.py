@@ -22,6 +22,7 @@ class IndexedNight:
     scoring: Json | None
     # The footing of its AHI, or why there is none.
     note: str = ""
+    scoring_name: str | None = None
 
 
 def indexed(night: Night) -> IndexedNight:
@@ -29,7 +30,8 @@ def indexed(night: Night) -> IndexedNight:
     index = assess_scoring(night).index
     note = index.reason if isinstance(index, Missing) else index.footing
     patient = night.patient.code or night.name
-    return IndexedNight(patient, night.name, night.start, night.synthetic, scoring, note)
+    whose = night.reference.name if night.reference else None
+    return IndexedNight(patient, night.name, night.start, night.synthetic, scoring, note, whose)
 
 
 def index_rows(nights: Iterable[IndexedNight]) -> Iterator[Row]:
@@ -42,7 +44,7 @@ def index_rows(nights: Iterable[IndexedNight]) -> Iterator[Row]:
         date = str(night.start.date) if night.start and night.start.date else None
         known = _figures(night.scoring) if night.scoring else {}
         identity = (night.patient, night.name, date, "yes" if night.synthetic else "no")
-        yield *identity, known.get("name"), *(known.get(name) for name in figures), night.note
+        yield *identity, night.scoring_name, *(known.get(name) for name in figures), night.note
 
 
 def _figures(scoring: Json) -> Json:

@@ -12,6 +12,7 @@ def summarise(results: NightResults) -> Json:
     missing = {"ahi": results.index, "stages": results.stages, "ipmi": results.triggered}
     return {
         **describe_night(results.night),
+        "reference": results.night.reference.name if results.night.reference else None,
         "detectors": {result.name: _summarise_detector(result) for result in results.detectors},
         "skipped": dict(results.skipped),
         "ipmi": {

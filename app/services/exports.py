@@ -85,7 +85,9 @@ def index_table(
 
 
 def _indexed(row: NightRow, status: str) -> IndexedNight:
-    scoring, note = None, "its analysis has not finished"
+    scoring, whose, note = None, None, "its analysis has not finished"
     if status == Status.DONE and row.summary:
-        scoring, note = row.summary["scoring"], row.index_note
-    return IndexedNight(row.patient.label, row.name, start_of(row), row.synthetic, scoring, note)
+        scoring, whose, note = row.summary["scoring"], row.summary.get("reference"), row.index_note
+    return IndexedNight(
+        row.patient.label, row.name, start_of(row), row.synthetic, scoring, note, whose
+    )

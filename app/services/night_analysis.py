@@ -82,7 +82,7 @@ def night_results(workspace: Workspace, night_id: int) -> NightResults:
 def _replace_predictions(
     session: Session, night: NightRow, results: NightResults, user_id: int
 ) -> None:
-    earlier = session.scalars(select(ScoringRow).join(PredictionRow).filter_by(night_id=night.id))
+    earlier = session.scalars(select(ScoringRow).filter_by(night_id=night.id).join(PredictionRow))
     # An unchanged scoring keeps its id, and so the addresses of views that show it.
     unchanged = {load_scoring(session, row): row for row in earlier.all()}
     session.execute(delete(PredictionRow).where(PredictionRow.night_id == night.id))

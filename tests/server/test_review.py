@@ -51,7 +51,12 @@ def test_finishing_updates_the_figures_without_a_worker_and_spares_the_import(ni
     after = night.get()
     assert (after["status"], after["review"], after["ahi"]) == ("done", "reviewed", 3)
     # The stage rule flags all of N2, so it must have been run on the new stages.
-    assert after["summary"]["detectors"]["stage-rule"]["confusion"] == dict(tp=1, fp=39, fn=0, tn=0)
+    assert after["summary"]["detectors"]["stage-rule"]["confusion"] == {
+        "tp": 1,
+        "fp": 39,
+        "fn": 0,
+        "tn": 0,
+    }
     assert night.get(f"/scorings/{night.imported}") == original
 
 

@@ -149,7 +149,7 @@ class Review {
 
   listen() {
     const { parts, root, actions, view, signal } = this;
-    root.onclick = (event) => actions[event.target.closest("[data-do]")?.dataset.do]?.();
+    root.addEventListener("click", (event) => actions[event.target.closest("[data-do]")?.dataset.do]?.(), { signal });
     const requeue = () => {
       Object.assign(this.queue, { filter: parts.filter.value, order: parts.order.value });
       actions.visit(null);
@@ -160,14 +160,14 @@ class Review {
     menus.montage = () => actions.setMontage(parts.montage.value);
     for (const [name, changed] of Object.entries(menus)) {
       let byPointer = false;
-      parts[name].onkeydown = () => (byPointer = false);
+      parts[name].addEventListener("keydown", () => (byPointer = false));
       parts[name].onpointerdown = () => (byPointer = true);
       // After a click the arrow keys should turn the page again, not change the menu.
       parts[name].onchange = () => [changed(), byPointer && parts.sheet.focus()];
     }
     const [place] = parts.goto.elements;
     place.oninput = () => place.setCustomValidity("");
-    place.onkeydown = (event) => event.key === "Escape" && parts.sheet.focus();
+    place.addEventListener("keydown", (event) => event.key === "Escape" && parts.sheet.focus());
     parts.goto.onsubmit = (event) => {
       event.preventDefault();
       const seconds = view.parse(place.value);
