@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from analysis.detectors.airflow import Airflow, AirflowRms
 from analysis.detectors.inputs import Source
 from analysis.detectors.protocol import Detector
 from analysis.detectors.stage_rule import StageRule
@@ -28,6 +29,8 @@ def detectors_named(names: Iterable[str] = ()) -> list[Detector]:
     return [detector_named(name) for name in dict.fromkeys(names) or _DETECTORS]
 
 
+register(Airflow())
+register(AirflowRms())
 register(SubbandForest("eeg-forest", Source.EEG, uses_stages=False))
 register(SubbandForest("emg-forest", Source.MUSCLE, uses_stages=False))
 register(StageRule())

@@ -1,0 +1,91 @@
+"""Stretches of 10 s or more in which breaths stay well below their baseline."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.detectors.airflow.excursion import BREATH_S, RATE_HZ
+from analysis.detectors.airflow.sensors import Sensor, Sensors, span
+from analysis.night import Samples
+from analysis.night.epochs import runs
+
+APNEA_DROP = 0.9
+HYPOPNEA_DROP = 0.3
+SHORTEST_EVENT_S = 10.0
+_HALF_BREATH = BREATH_S * RATE_HZ // 2
+# Of the baseline: how far the wave may stray from an event's own range and still belong to it.
+_EDGE_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Drop:
+    onset_s: float
+    end_s: float
+    # The share of the baseline excursion that is lost.
+    depth: float
+    sensor: Sensor
+
+    def overlaps(self, other: "Drop") -> bool:
+        return self.onset_s < other.end_s and other.onset_s < self.end_s
+
+
+def apnea_drops(sensors: Sensors) -> list[Drop]:
+    return _on_best_sensor(sensors.for_apneas, APNEA_DROP, sensors.flows)
+
+
+def hypopnea_drops(sensors: Sensors) -> list[Drop]:
+    """Those that hold an apnea among them."""
+    return _on_best_sensor(sensors.for_hypopneas, HYPOPNEA_DROP, sensors.flows)
+
+
+def _on_best_sensor(ranked: Sequence[Sensor], least: float, flows: Sequence[Sensor]) -> list[Drop]:
+    """A sensor is heard only where all those before it are lost."""
+    found: list[Drop] = []
+    for rank, sensor in enumerate(ranked):
+        found += [
+            drop
+            for drop in _drops(sensor, least)
+            if not any(better.covers(*_with_margins(drop)) for better in ranked[:rank])
+            and not _contradicted(drop, flows)
+            and not any(drop.overlaps(other) for other in found)
+        ]
+        if sensor.usable.all():
+            break
+    return sorted(found, key=lambda drop: drop.onset_s)
+
+
+def _drops(sensor: Sensor, least: float) -> Iterator[Drop]:
+    """Only those with a breath on either side: any other may be the sensor coming or going."""
+    for first, stop in runs(sensor.excursion <= (1 - least) * sensor.baseline):
+        low, high = first - _HALF_BREATH, stop + _HALF_BREATH
+        if high - low < SHORTEST_EVENT_S * RATE_HZ or low <= 0 or high >= len(sensor.wave):
+            continue
+        baseline = float(np.median(sensor.baseline[first:stop]))
+        onset, end = _edges(sensor.wave[low:high], _EDGE_SHARE * baseline)
+        depth = 1 - float(np.median(sensor.excursion[first:stop])) / baseline
+        drop = Drop((low + onset) / RATE_HZ, (low + end) / RATE_HZ, depth, sensor)
+        if drop.end_s - drop.onset_s >= SHORTEST_EVENT_S and sensor.covers(*_with_margins(drop)):
+            yield drop
+
+
+def _edges(wave: Samples, tolerance: float) -> tuple[int, int]:
+    """Leaves out the flanks of the full breaths before and after."""
+    inner = wave[_HALF_BREATH:-_HALF_BREATH]
+    outside = np.flatnonzero((wave < inner.min() - tolerance) | (wave > inner.max() + tolerance))
+    before, after = outside[outside < _HALF_BREATH], outside[outside >= _HALF_BREATH]
+    return int(before.max(initial=-1)) + 1, int(after.min(initial=len(wave)))
+
+
+def _with_margins(drop: Drop) -> tuple[float, float]:
+    return drop.onset_s - BREATH_S / 2, drop.end_s + BREATH_S / 2
+
+
+def _contradicted(drop: Drop, flows: Sequence[Sensor]) -> bool:
+    """One sensor falls silent while another shows full breaths throughout: it has slipped."""
+    during = span(drop.onset_s, drop.end_s)
+    return drop.depth >= APNEA_DROP and any(
+        other.covers(drop.onset_s, drop.end_s)
+        and (other.excursion[during] > (1 - HYPOPNEA_DROP) * other.baseline[during]).all()
+        for other in flows
+    )

@@ -1,0 +1,37 @@
+"""An apnea's type, from what the belts do while no air flows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.detectors.airflow.drops import Drop
+from analysis.detectors.airflow.excursion import BREATH_S
+from analysis.detectors.airflow.sensors import Sensor, span
+from analysis.night import EventKind, Role
+
+# Of a belt's baseline excursion. The heartbeat alone moves a still chest by about a tenth.
+LEAST_EFFORT_SHARE = 0.15
+# Belts and flow sensors are not in step, so the breaths on either side reach into the pause.
+_LAG_S = 1.5
+
+
+def apnea_kind(apnea: Drop, belts: Sequence[Sensor]) -> EventKind:
+    """Untyped without belts, and where the belts had to stand in for flow."""
+    working = [belt for belt in belts if belt.covers(apnea.onset_s, apnea.end_s)]
+    if apnea.sensor.role is not Role.FLOW or not working:
+        return EventKind.APNEA
+    onset_s, end_s = apnea.onset_s + _LAG_S, apnea.end_s - _LAG_S
+    if any(_strains(belt, onset_s, onset_s + BREATH_S) for belt in working):
+        return EventKind.OBSTRUCTIVE_APNEA
+    if any(_strains(belt, onset_s, end_s) for belt in working):
+        return EventKind.MIXED_APNEA
+    return EventKind.CENTRAL_APNEA
+
+
+def _strains(belt: Sensor, onset_s: float, end_s: float) -> bool:
+    """Effort moves a belt both out and in; one that is settling moves only one way."""
+    during = span(onset_s, end_s)
+    wave = belt.wave[during]
+    rise = (wave - np.minimum.accumulate(wave)).max()
+    fall = (np.maximum.accumulate(wave) - wave).max()
+    return bool(min(rise, fall) >= LEAST_EFFORT_SHARE * np.median(belt.baseline[during]))
