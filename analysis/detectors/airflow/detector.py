@@ -1,5 +1,6 @@
 """The rules put together."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from analysis.detectors.airflow.notes import evidence_notes, sensor_notes
 from analysis.detectors.airflow.sensor_loss import unassessed_epochs
 from analysis.detectors.airflow.sensors import Sensors, breathing_channels, read_sensors
 from analysis.detectors.protocol import Parameters
-from analysis.night import Event, EventKind, Night, Origin, Role, Scoring, Stage
+from analysis.night import Event, EventKind, Mask, Night, Origin, Role, Scoring, Stage
 from analysis.night.epochs import epochs_touched
 
 
@@ -32,7 +33,12 @@ class Airflow:
         watched = np.any([sensor.usable for sensor in sensors.for_apneas], axis=0)
         unassessed = unassessed_epochs(watched, night.epoch_count)
         evidence = gather_evidence(night)
-        events = _outside_wake(night, list(_breathing_events(sensors, evidence)))
+        awake = _wake_epochs(night)
+        events = [
+            event
+            for event in _breathing_events(sensors, evidence)
+            if not awake[epochs_touched(event.onset_s, event.end_s)].all()
+        ]
         notes = [*sensor_notes(sensors), *evidence_notes(evidence, events)]
         if unassessed:
             notes.append(f"No sensor showed breathing in {len(unassessed)} of the epochs.")
@@ -49,32 +55,35 @@ class Airflow:
 
 
 def _breathing_events(sensors: Sensors, evidence: Evidence) -> Iterator[Event]:
-    apneas, reductions = apnea_drops(sensors), hypopnea_drops(sensors)
+    candidates = sorted(_candidates(sensors), key=lambda candidate: candidate[0].onset_s)
+    later_ends_s = [*(event.end_s for event, _ in candidates[1:]), math.inf]
+    for (event, drop), next_end_s in zip(candidates, later_ends_s, strict=False):
+        aftermath = evidence.after(event, next_end_s)
+        if event.kind is not EventKind.HYPOPNEA or aftermath.confirms or aftermath.oximeter_off:
+            yield replace(event, note=aftermath.sentence(event.kind, drop))
+
+
+def _candidates(sensors: Sensors) -> Iterator[tuple[Event, Drop]]:
+    apneas = apnea_drops(sensors)
     extents = {apnea: apnea for apnea in apneas}
-    for reduction in reductions:
+    for reduction in hypopnea_drops(sensors):
         held = [apnea for apnea in apneas if apnea.overlaps(reduction)]
         if not held:
-            event = _event(reduction, EventKind.HYPOPNEA)
-            if evidence.confirms(event) or evidence.oximeter_off(event):
-                yield replace(event, note=evidence.sentence(event, reduction))
+            yield _event(reduction, EventKind.HYPOPNEA), reduction
         elif len(held) == 1:  # Where part of a hypopnea is an apnea, all of it is.
             extent = extents[held[0]]
             onset_s = min(extent.onset_s, reduction.onset_s)
             end_s = max(extent.end_s, reduction.end_s)
             extents[held[0]] = replace(extent, onset_s=onset_s, end_s=end_s)
     for apnea, extent in extents.items():
-        event = _event(extent, apnea_kind(apnea, sensors.belts))
-        yield replace(event, note=evidence.sentence(event, apnea))
+        yield _event(extent, apnea_kind(apnea, sensors.belts)), apnea
 
 
 def _event(drop: Drop, kind: EventKind) -> Event:
     return Event(drop.onset_s, drop.end_s - drop.onset_s, kind)
 
 
-def _outside_wake(night: Night, events: list[Event]) -> list[Event]:
+def _wake_epochs(night: Night) -> Mask:
     if night.staging is None:
-        return events
-    awake = night.staging.in_stages((Stage.W,), night.epoch_count)
-    return [
-        event for event in events if not awake[epochs_touched(event.onset_s, event.end_s)].all()
-    ]
+        return np.zeros(night.epoch_count, dtype=bool)
+    return night.staging.in_stages((Stage.W,), night.epoch_count)

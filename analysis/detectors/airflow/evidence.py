@@ -1,5 +1,6 @@
 """What followed a drop in breathing, and the sentence that tells a clinician."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ from analysis.signals.arousals import find_arousals
 from analysis.signals.desaturations import Desaturation, find_desaturations
 from analysis.signals.oximetry import oximeter, spo2_each_second
 
-# The oximeter cannot rule out a desaturation if it was off for this much of an event and its wake.
+# A desaturation cannot be ruled out if the oximeter was off for this share of event and lag.
 OXIMETER_OFF_SHARE = 0.25
 OXIMETER_LAG_S = 30
 UNCONFIRMED = "unconfirmed"
@@ -25,6 +26,31 @@ _EFFORT = {
 }
 
 
+@dataclass(frozen=True)
+class Aftermath:
+    desaturation: Desaturation | None
+    arousal: Event | None
+    oximeter_off: bool
+
+    @property
+    def confirms(self) -> bool:
+        return self.desaturation is not None or self.arousal is not None
+
+    def sentence(self, kind: EventKind, drop: Drop) -> str:
+        parts = [f"{drop.sensor.label} down {drop.depth:.0%}"]
+        if self.desaturation:
+            parts.append(f"{self.desaturation.drop_percent:.0f}% desaturation")
+        else:
+            parts.append("no oximetry" if self.oximeter_off else "no desaturation")
+        if self.arousal:
+            parts.append("arousal")
+        if kind in _EFFORT:
+            parts.append(_EFFORT[kind])
+        elif not self.confirms:
+            parts.append(UNCONFIRMED)
+        return f"{'; '.join(parts)}."
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
     spo2: Samples
@@ -34,27 +60,15 @@ class Evidence:
     no_oximetry: str
     no_arousals: str
 
-    def confirms(self, event: Event) -> bool:
-        fall = desaturation_after(event, self.desaturations)
-        return fall is not None or arousal_after(event, self.arousals) is not None
-
-    def oximeter_off(self, event: Event) -> bool:
+    def after(self, event: Event, next_end_s: float) -> Aftermath:
+        """A fall that goes on past the end of the next event is that event's, not this one's."""
+        stop = bisect_right(self.desaturations, next_end_s, key=lambda fall: fall.nadir_s)
         watched = self.spo2[int(event.onset_s) : int(event.end_s) + OXIMETER_LAG_S]
-        return not len(watched) or bool(np.isnan(watched).mean() >= OXIMETER_OFF_SHARE)
-
-    def sentence(self, event: Event, drop: Drop) -> str:
-        parts = [f"{drop.sensor.label} down {drop.depth:.0%}"]
-        if fall := desaturation_after(event, self.desaturations):
-            parts.append(f"{fall.drop_percent:.0f}% desaturation")
-        else:
-            parts.append("no oximetry" if self.oximeter_off(event) else "no desaturation")
-        if arousal_after(event, self.arousals):
-            parts.append("arousal")
-        if event.kind in _EFFORT:
-            parts.append(_EFFORT[event.kind])
-        elif not self.confirms(event):
-            parts.append(UNCONFIRMED)
-        return f"{'; '.join(parts)}."
+        return Aftermath(
+            desaturation_after(event, self.desaturations[:stop]),
+            arousal_after(event, self.arousals),
+            not len(watched) or bool(np.isnan(watched).mean() >= OXIMETER_OFF_SHARE),
+        )
 
     def events(self) -> list[Event]:
         """A desaturation runs from its onset to its nadir."""

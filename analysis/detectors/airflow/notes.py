@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.detectors.airflow.evidence import Evidence
+from analysis.detectors.airflow.evidence import UNCONFIRMED, Evidence
 from analysis.detectors.airflow.excursion import RATE_HZ
 from analysis.detectors.airflow.sensors import Sensors
 from analysis.night import EPOCH_S, Event, EventKind, Role
@@ -36,7 +36,7 @@ def sensor_notes(sensors: Sensors) -> Iterator[str]:
 
 def evidence_notes(evidence: Evidence, events: Sequence[Event]) -> Iterator[str]:
     hypopneas = [event for event in events if event.kind is EventKind.HYPOPNEA]
-    unconfirmed = sum(not evidence.confirms(event) for event in hypopneas)
+    unconfirmed = sum(event.note.endswith(f"{UNCONFIRMED}.") for event in hypopneas)
     tally = f"{unconfirmed} of {len(hypopneas)} unconfirmed"
     if evidence.no_oximetry:
         yield f"Hypopneas count on the drop alone ({tally}): {evidence.no_oximetry}."
