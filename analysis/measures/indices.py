@@ -1,13 +1,23 @@
 """The apnea-hypopnea index, with the footing that it stands on."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
 from analysis.measures.labels import staging_for
-from analysis.night import EPOCH_S, SLEEP_STAGES, Event, Night, Origin, Scoring, UnavailableError
-from analysis.night.epochs import epochs_touched
+from analysis.night import (
+    EPOCH_S,
+    SLEEP_STAGES,
+    Event,
+    Mask,
+    Night,
+    Origin,
+    Scoring,
+    UnavailableError,
+)
+from analysis.night.epochs import epochs_touched, runs
 
 HOUR_S = 3600.0
 
@@ -56,26 +66,37 @@ class BreathingIndex:
             counted = "flagged epochs"
         elif self.events and not any(event.timed for event in self.events):
             counted = "per-epoch marks"
-        time = f"{self.hours:.2f} h" if self.hours >= 1 else f"{self.hours * 60:.1f} min"
         of = "sleep" if self.per_sleep else "recording"
-        return f"{len(self.events)} {counted} in {time} of {of}"
+        return f"{len(self.events)} {counted} in {time_text(self.hours)} of {of}"
+
+
+def time_text(hours: float) -> str:
+    return f"{hours:.2f} h" if hours >= 1 else f"{hours * 60:.1f} min"
+
+
+def analysed_sleep(night: Night, staging: Scoring) -> Mask:
+    """The epochs of sleep in the part to analyse. There is at least one."""
+    asleep = staging.in_stages(SLEEP_STAGES, night.epoch_count)
+    if not asleep.any():
+        raise UnavailableError("no epoch was scored as sleep")
+    asleep &= night.analysed_epochs
+    if not asleep.any():
+        raise UnavailableError("the part to analyse holds no sleep")
+    return asleep
 
 
 def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
-    """Leaves out events that lie wholly in wake, unscored or unassessed epochs."""
+    """Leaves out events that lie wholly in wake, unscored, unassessed or unanalysed epochs."""
     if not scoring.covers_breathing:
         raise UnavailableError("no respiratory scoring")
-    counted = scoring.assessed(night.epoch_count)
+    counted = scoring.assessed(night.epoch_count) & night.analysed_epochs
     flags = bool(scoring.probabilities) or any(event.source for event in scoring.breathing)
     estimate = flags and not any(event.timed for event in scoring.breathing)
     staging = staging_for(night, scoring)
     if staging is None and scoring.origin is not Origin.DETECTOR:
         return _per_recording(night, scoring)
     if staging:
-        asleep = staging.in_stages(SLEEP_STAGES, night.epoch_count)
-        if not asleep.any():
-            raise UnavailableError("no epoch was scored as sleep")
-        counted &= asleep
+        counted &= analysed_sleep(night, staging)
     if not counted.any():
         raise UnavailableError("no epoch had a usable signal")
     events = (e for e in scoring.breathing if counted[epochs_touched(e.onset_s, e.end_s)].any())
@@ -84,12 +105,13 @@ def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
 
 
 def _per_recording(night: Night, scoring: Scoring) -> BreathingIndex:
-    """Gaps and unassessed epochs give neither time nor events."""
+    """Gaps, and unassessed or unanalysed epochs, give neither time nor events."""
     length_s = night.duration_s if night.recording else len(scoring.stages) * EPOCH_S
     if length_s <= 0:
         raise UnavailableError("there are no stages, and no recording to give the night's length")
     unassessed = [(epoch * EPOCH_S, (epoch + 1) * EPOCH_S) for epoch in scoring.unassessed]
-    holes = _joined([*(night.recording.gaps if night.recording else ()), *unassessed])
+    gaps = night.recording.gaps if night.recording else ()
+    holes = _joined([*gaps, *unassessed, *_unanalysed(night)])
     seconds = length_s - sum(min(stop, length_s) - min(start, length_s) for start, stop in holes)
     if seconds <= 0:
         raise UnavailableError("no part of the recording was assessed")
@@ -99,6 +121,13 @@ def _per_recording(night: Night, scoring: Scoring) -> BreathingIndex:
         if not any(start <= event.onset_s < stop and event.end_s <= stop for start, stop in holes)
     )
     return BreathingIndex(events, seconds / HOUR_S, per_sleep=False)
+
+
+def _unanalysed(night: Night) -> list[tuple[float, float]]:
+    spans = [(first * EPOCH_S, stop * EPOCH_S) for first, stop in runs(~night.analysed_epochs)]
+    if night.bounds.to_s is not None:
+        spans.append((night.epoch_count * EPOCH_S, math.inf))  # A last partial epoch.
+    return spans
 
 
 def _joined(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:

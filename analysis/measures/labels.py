@@ -48,12 +48,14 @@ def staging_for(night: Night, scoring: Scoring) -> Scoring | None:
 def counted_epochs(night: Night, scoring: Scoring) -> Mask:
     """Where a scoring's word on breathing counts: in wake too, but not in unscored epochs.
 
-    Nor does it where a gap leaves too little of an epoch to hold an event.
+    Nor does it where a gap leaves too little of an epoch to hold an event, or outside the part to
+    analyse.
     """
     gaps = night.recording.gaps if night.recording else ()
     lost = [Event(start_s, stop_s - start_s, EventKind.OTHER) for start_s, stop_s in gaps]
     recorded_s = EPOCH_S - covered_seconds(lost, night.epoch_count)
     counted = scoring.assessed(night.epoch_count) & (recorded_s >= MIN_EVENT_COVER_S)
+    counted &= night.analysed_epochs
     if staging := staging_for(night, scoring):
         counted &= staging.in_stages(SCORED_STAGES, night.epoch_count)
     return counted

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
-from analysis.night import EPOCH_S, SLEEP_STAGES, Scoring, Stage
+from analysis.night import EPOCH_S, SLEEP_STAGES, Night, Scoring, Stage
 
 
 @dataclass(frozen=True)
@@ -28,4 +29,12 @@ def stage_times(scoring: Scoring, epoch_count: int) -> StageTimes:
     """Epochs that the scoring does not reach are unscored."""
     counts = Counter(scoring.stages[:epoch_count])
     counts[Stage.UNSCORED] += epoch_count - counts.total()
+    return StageTimes({stage: counts[stage] for stage in Stage})
+
+
+def analysed_stage_times(night: Night, staging: Scoring) -> StageTimes:
+    """Epochs outside the part to analyse are not counted, not even as unscored."""
+    analysed = night.analysed_epochs.tolist()
+    counts = Counter(compress(staging.stages, analysed))
+    counts[Stage.UNSCORED] += sum(analysed) - counts.total()
     return StageTimes({stage: counts[stage] for stage in Stage})

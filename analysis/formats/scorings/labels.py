@@ -9,6 +9,9 @@ from functools import lru_cache
 
 from analysis.formats.text import words
 from analysis.night import EventKind, Stage
+from analysis.night.notes import lights_off, plain_label, position_of
+
+__all__ = ["kind_of", "lights_off", "mentions_breathing_event", "position_of", "stage_of"]
 
 _STAGE_WORDS = re.compile(
     r"\b(sleep|stages?|schlaf|schlafstadium|stadium|stade|sommeil|fase|etapa|estadio|sueno|stadio"
@@ -52,17 +55,6 @@ _ABBREVIATIONS = {
 }
 # As in "A. Obstructive" and "H. Central".
 _INITIAL = re.compile(f"([ahi]) ({_OBSTRUCTIVE}|{_CENTRAL}|{_MIXED})")
-POSITIONS = {
-    "supine": r"supine?|supino|back|dos|dorsal|rucken\w*|rug\w*|boca arriba",
-    "left": r"left|gauche|links\w*|izquierd[ao]|sinistr[ao]|linker\w*",
-    "right": r"right|droite?|rechts\w*|derech[ao]|destr[ao]|rechter\w*",
-    "prone": r"prone|prono|ventre|ventral|bauch\w*|buik\w*",
-    "upright": r"upright|up|sitting|debout|assis|aufrecht|erguido|de pie|in piedi|rechtop",
-}
-_POSITION_WORDS = re.compile(r"\b(body|position|posicion|posizione|positie|pos|lage|change|to)\b")
-_LIGHT = r"(lights?|licht\w*|lumieres?|luz|luces|luc[ei]) ?"
-_LIGHTS_OFF = re.compile(_LIGHT + r"(off|out|aus|eteintes?|apagadas?|spent[ae]|uit)")
-_LIGHTS_ON = re.compile(_LIGHT + r"(on|an|ein|allumees?|encendidas?|acces[ae]|aan)")
 _OTHER_KINDS = (
     (r"artifact|artefa[ck]t", EventKind.OTHER),
     (r"rera|respiratory effort related", EventKind.RERA),
@@ -87,15 +79,10 @@ _OTHER_KINDS = (
 )
 
 
-def _plain(label: str) -> str:
-    """Without EDF+'s "@@channel", and without the vendor's name after NSRR's bar."""
-    return " ".join(words(label.split("@@")[0].split("|")[0]))
-
-
 @lru_cache(maxsize=4096)
 def stage_of(label: str) -> Stage | None:
     """The stage that a label names. Bare digits name none: labs number stages differently."""
-    text = _plain(label)
+    text = plain_label(label)
     core = " ".join(_STAGE_WORDS.sub(" ", text).split())
     if not core:
         return Stage.UNSCORED if "?" in label else None
@@ -109,7 +96,7 @@ def stage_of(label: str) -> Stage | None:
 @lru_cache(maxsize=4096)
 def kind_of(label: str) -> EventKind | None:
     """None for a label that we do not know."""
-    text = _RUN_TOGETHER.sub(r"\1 ", _plain(label))
+    text = _RUN_TOGETHER.sub(r"\1 ", plain_label(label))
     if text in _ABBREVIATIONS:
         return _ABBREVIATIONS[text]
     if kind := _breathing_kind(text):
@@ -123,17 +110,6 @@ def kind_of(label: str) -> EventKind | None:
 
 def mentions_breathing_event(label: str) -> bool:
     return any(re.fullmatch(f"{_APNEA}|{_HYPOPNEA}", word) for word in words(label))
-
-
-def position_of(label: str) -> str | None:
-    text = " ".join(_POSITION_WORDS.sub(" ", _plain(label)).split())
-    return next((name for name, names in POSITIONS.items() if re.fullmatch(names, text)), None)
-
-
-def lights_off(label: str) -> bool | None:
-    """True for lights off, False for lights on, None for anything else."""
-    text = _plain(label)
-    return True if _LIGHTS_OFF.fullmatch(text) else False if _LIGHTS_ON.fullmatch(text) else None
 
 
 def _breathing_kind(text: str) -> EventKind | None:

@@ -1,0 +1,114 @@
+"""The AHI, by each hypopnea rule and by kind of event."""
+
+from functools import partial
+
+import numpy as np
+
+from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.clinical.index import PER_HOUR, Figure, Index, counted, measured
+from analysis.measures.clinical.period import seconds_touched
+from analysis.measures.confirmation import LATEST_FALL_S, arousal_after, own_desaturations
+from analysis.measures.indices import time_text
+from analysis.night import Event, EventKind, UnavailableError
+from analysis.night.events import APNEA_KINDS
+
+GROUP = "Breathing"
+RECOMMENDED_DROP_PERCENT = 3.0
+ALTERNATIVE_DROP_PERCENT = 4.0
+# Of the time, or of the events, that a hypopnea rule may have to take on trust.
+MOST_UNCHECKED_SHARE = 0.2
+
+
+def breathing_indices(evidence: Evidence) -> list[Index]:
+    name = evidence.index_name
+    rows = (
+        ("ahi", name, _as_scored),
+        ("ahi_recommended", f"{name}, 3% or arousal", _recommended),
+        ("ahi_alternative", f"{name}, 4%", _alternative),
+        ("rdi", "RDI", _with_reras),
+        ("apnea_index", "Apnea index", _apneas),
+        ("hypopnea_index", "Hypopnea index", _hypopneas),
+        ("central_index", "Central apnea index", _central),
+    )
+    return [measured(key, label, GROUP, PER_HOUR, partial(of, evidence)) for key, label, of in rows]
+
+
+def _rate(evidence: Evidence, count: int, what: str, remark: str = "") -> Figure:
+    hours = evidence.breathing.hours
+    return count / hours, f"{what} in {time_text(hours)} of {evidence.period.name}{remark}"
+
+
+def _as_scored(evidence: Evidence) -> Figure:
+    index = evidence.breathing
+    return index.value, f"{'estimated from ' if index.estimate else ''}{index.footing}"
+
+
+def _recommended(evidence: Evidence) -> Figure:
+    arousals = [event for event in evidence.scored(EventKind.AROUSAL)[0] if event.timed]
+    value, footing = _by_rule(evidence, RECOMMENDED_DROP_PERCENT, arousals)
+    if evidence.staging and not arousals:
+        footing += "; a lower bound, as no arousals were scored"
+    return value, footing
+
+
+def _alternative(evidence: Evidence) -> Figure:
+    return _by_rule(evidence, ALTERNATIVE_DROP_PERCENT, [])
+
+
+def _by_rule(evidence: Evidence, drop_percent: float, arousals: list[Event]) -> Figure:
+    """A hypopnea during a dropout cannot be checked, and stays as it was scored."""
+    events, saturation = evidence.timed_events, evidence.saturation
+    period = evidence.breathing_period
+    off = float(np.mean(~saturation.valid[period.seconds]))
+    if off > MOST_UNCHECKED_SHARE:
+        raise UnavailableError(f"the oximeter was off for {off:.0%} of the {period.name}")
+    falls = own_desaturations(evidence.breathing_scoring.breathing, saturation.desaturations)
+    hypopneas = [event for event in events if event.kind is EventKind.HYPOPNEA]
+    doubtful = [
+        event
+        for event in hypopneas
+        if not (event in falls and falls[event].reaches(drop_percent))
+        and not arousal_after(event, arousals)
+    ]
+    unchecked = sum(
+        not saturation.valid[seconds_touched(event.onset_s, event.end_s + LATEST_FALL_S)].all()
+        for event in doubtful
+    )
+    if unchecked > MOST_UNCHECKED_SHARE * len(events):
+        lost = f"{unchecked} of {counted(len(hypopneas), 'hypopnea')}"
+        raise UnavailableError(f"the oximeter dropped out at {lost}")
+    apneas, kept = len(events) - len(hypopneas), len(hypopneas) - len(doubtful)
+    rule = f"a {drop_percent:g}% desaturation{' or an arousal' if arousals else ''}"
+    what = f"{counted(apneas, 'apnea')} and {kept} of {counted(len(hypopneas), 'hypopnea')}"
+    remark = f", plus {unchecked} in oximeter dropouts" if unchecked else ""
+    return _rate(evidence, apneas + kept + unchecked, f"{what} with {rule}", remark)
+
+
+def _with_reras(evidence: Evidence) -> Figure:
+    count = len(evidence.breathing.events)
+    reras = [event for event in evidence.breathing_scoring.events if event.kind is EventKind.RERA]
+    if not reras:
+        raise UnavailableError("no RERAs were scored")
+    added = sum(evidence.breathing_period.touches(rera.onset_s, rera.end_s) for rera in reras)
+    what = f"{count} apneas and hypopneas and {counted(added, 'RERA')}"
+    return _rate(evidence, count + added, what)
+
+
+def _of_kinds(evidence: Evidence, noun: str, *kinds: EventKind) -> Figure:
+    count = sum(event.kind in kinds for event in evidence.typed_events)
+    marks = " mark" if evidence.breathing_scoring.marks_only else ""
+    return _rate(evidence, count, counted(count, noun + marks))
+
+
+def _apneas(evidence: Evidence) -> Figure:
+    return _of_kinds(evidence, "apnea", *APNEA_KINDS)
+
+
+def _hypopneas(evidence: Evidence) -> Figure:
+    return _of_kinds(evidence, "hypopnea", EventKind.HYPOPNEA)
+
+
+def _central(evidence: Evidence) -> Figure:
+    if untyped := sum(event.kind is EventKind.APNEA for event in evidence.typed_events):
+        raise UnavailableError(f"{counted(untyped, 'apnea')} without a type")
+    return _of_kinds(evidence, "central apnea", EventKind.CENTRAL_APNEA)

@@ -1,0 +1,42 @@
+"""How long apneas and hypopneas lasted."""
+
+from collections.abc import Callable
+from functools import partial
+from statistics import fmean
+
+from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.clinical.index import Figure, Index, counted, measured
+from analysis.night import EventKind, UnavailableError
+from analysis.night.events import APNEA_KINDS
+
+GROUP = "Event durations"
+_KINDS = {"apnea": APNEA_KINDS, "hypopnea": (EventKind.HYPOPNEA,)}
+_SUMMARIES: dict[str, Callable[[list[float]], float]] = {"mean": fmean, "longest": max}
+
+
+def duration_indices(evidence: Evidence) -> list[Index]:
+    return [
+        measured(
+            f"{noun}_{summary}_s",
+            f"{summary.capitalize()} {noun}",
+            GROUP,
+            "s",
+            partial(_duration, evidence, noun, summary),
+        )
+        for noun in _KINDS
+        for summary in _SUMMARIES
+    ]
+
+
+def _duration(evidence: Evidence, noun: str, summary: str) -> Figure:
+    events = [event for event in evidence.typed_events if event.kind in _KINDS[noun]]
+    if not events:
+        raise UnavailableError(f"no {noun}s")
+    lengths_s = [event.duration_s for event in events if event.timed and event.duration_s]
+    if not lengths_s:
+        source = "events were scored with" if events[0].timed else "per-epoch marks have"
+        raise UnavailableError(f"{source} no duration")
+    footing = f"{summary} of {counted(len(lengths_s), noun)}"
+    if untimed := len(events) - len(lengths_s):
+        footing += f"; {untimed} more without a duration"
+    return _SUMMARIES[summary](lengths_s), footing

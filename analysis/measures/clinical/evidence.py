@@ -1,0 +1,95 @@
+"""What the indices of one scoring are computed from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from analysis.measures.clinical.period import Period, analysed_period, each_second
+from analysis.measures.clinical.saturation import Saturation, read_saturation
+from analysis.measures.indices import BreathingIndex, breathing_index
+from analysis.measures.labels import staging_for
+from analysis.night import Event, EventKind, Night, Origin, Scoring, UnavailableError
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Each part is worked out once, and raises UnavailableError where the night lacks it."""
+
+    night: Night
+    scoring: Scoring | None
+
+    @cached_property
+    def staging(self) -> Scoring | None:
+        return staging_for(self.night, self.scoring) if self.scoring else self.night.staging
+
+    @property
+    def stages(self) -> Scoring:
+        if self.staging is None:
+            raise UnavailableError("no sleep stages")
+        return self.staging
+
+    @property
+    def index_name(self) -> str:
+        return "AHI" if self.staging else "REI"
+
+    @cached_property
+    def period(self) -> Period:
+        return analysed_period(self.night, self.staging)
+
+    @property
+    def breathing_scoring(self) -> Scoring:
+        if self.scoring is None or not self.scoring.covers_breathing:
+            raise UnavailableError("no respiratory scoring")
+        return self.scoring
+
+    @cached_property
+    def breathing(self) -> BreathingIndex:
+        return breathing_index(self.night, self.breathing_scoring)
+
+    @cached_property
+    def breathing_period(self) -> Period:
+        """The part of the period in which breathing was assessed."""
+        assessed = self.breathing_scoring.assessed(self.night.epoch_count)
+        return self.period.within(~each_second(self.night, ~assessed))
+
+    @cached_property
+    def typed_events(self) -> tuple[Event, ...]:
+        """The apneas and hypopneas, if it is known which is which."""
+        events = self.breathing.events
+        if self.breathing.estimate or any(e.source and not e.timed for e in events):
+            raise UnavailableError("flagged epochs do not give the kind or length of events")
+        scoring = self.breathing_scoring
+        if scoring.marks_only and all(e.kind is EventKind.APNEA for e in scoring.breathing):
+            raise UnavailableError("the per-epoch marks do not give the kind of event")
+        return events
+
+    @cached_property
+    def timed_events(self) -> tuple[Event, ...]:
+        """The apneas and hypopneas, if it is known when each ended."""
+        events = self.typed_events
+        if not all(event.timed for event in events):
+            raise UnavailableError("per-epoch marks do not say when events began and ended")
+        if not all(event.duration_s for event in events):
+            raise UnavailableError("some events were scored without a duration")
+        return events
+
+    @cached_property
+    def saturation(self) -> Saturation:
+        return read_saturation(self.night.signals, len(self.period.seconds))
+
+    def scored(self, kind: EventKind) -> tuple[list[Event], str]:
+        """Events of a kind, and words naming the reference where they are taken from it."""
+        if own := _of_kind(self.scoring, kind):
+            return own, ""
+        reference = self.night.reference
+        if reference and (self.scoring is None or self.scoring.origin is Origin.DETECTOR):
+            return _of_kind(reference, kind), f", from {reference.name}"
+        return [], ""
+
+    def noted(self, kind: EventKind) -> list[Event]:
+        """Positions and lights are facts of the night, whichever scoring holds them."""
+        scorings = (self.scoring, self.night.reference, *self.night.scorings)
+        return next((events for s in scorings if (events := _of_kind(s, kind))), [])
+
+
+def _of_kind(scoring: Scoring | None, kind: EventKind) -> list[Event]:
+    return [event for event in scoring.events if event.kind is kind] if scoring else []

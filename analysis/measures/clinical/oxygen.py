@@ -1,0 +1,85 @@
+"""Desaturation indices, saturation and hypoxic burden."""
+
+from functools import partial
+
+import numpy as np
+
+from analysis.measures.clinical.burden import dip_area
+from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.clinical.index import PER_HOUR, Figure, Index, counted, measured
+from analysis.measures.clinical.period import Period
+from analysis.night import Samples, UnavailableError
+
+GROUP = "Oxygen"
+# 90% comes back from a file's 16 bits as 89.998.
+LOW_SPO2_PERCENT = 89.95
+# A few minutes of oximetry stand for a night only if they are this much of it.
+LEAST_SHORT_SHARE = 0.5
+
+
+def oxygen_indices(evidence: Evidence) -> list[Index]:
+    rows = (
+        ("odi3", "ODI 3%", PER_HOUR, partial(_odi, evidence, 3.0), 1),
+        ("odi4", "ODI 4%", PER_HOUR, partial(_odi, evidence, 4.0), 1),
+        ("spo2_mean", "Mean SpO2", "%", partial(_mean, evidence), 1),
+        ("spo2_nadir", "Lowest SpO2", "%", partial(_nadir, evidence), 0),
+        ("below_90_min", "Time below 90%", "min", partial(_low_minutes, evidence), 1),
+        ("below_90_percent", "Share below 90%", "%", partial(_low_share, evidence), 1),
+        ("hypoxic_burden", "Hypoxic burden", "%·min/h", partial(_burden, evidence), 1),
+    )
+    return [measured(key, label, GROUP, unit, of, places) for key, label, unit, of, places in rows]
+
+
+def _with_oximetry(evidence: Evidence, whole: Period) -> Period:
+    part = whole.within(evidence.saturation.valid, f"{whole.name} with oximetry")
+    if not part.hours:
+        raise UnavailableError(f"the oximeter was off throughout the {whole.name}")
+    if part.too_short and part.hours < LEAST_SHORT_SHARE * whole.hours:
+        raise UnavailableError(f"only {part}")
+    return part
+
+
+def _readings(evidence: Evidence) -> tuple[Samples, Period]:
+    spo2 = evidence.saturation.spo2
+    period = _with_oximetry(evidence, evidence.period)
+    return spo2[period.seconds], period
+
+
+def _odi(evidence: Evidence, drop_percent: float) -> Figure:
+    _, period = _readings(evidence)
+    count = sum(
+        fall.reaches(drop_percent) and period.touches(fall.onset_s, fall.nadir_s)
+        for fall in evidence.saturation.desaturations
+    )
+    return (
+        count / period.hours,
+        f"{counted(count, 'fall')} of {drop_percent:g}% or more in {period}",
+    )
+
+
+def _mean(evidence: Evidence) -> Figure:
+    spo2, period = _readings(evidence)
+    return float(spo2.mean()), f"over {period}"
+
+
+def _nadir(evidence: Evidence) -> Figure:
+    spo2, period = _readings(evidence)
+    return float(spo2.min()), f"lowest second in {period}"
+
+
+def _low_minutes(evidence: Evidence) -> Figure:
+    spo2, period = _readings(evidence)
+    return int(np.count_nonzero(spo2 < LOW_SPO2_PERCENT)) / 60, f"in {period}"
+
+
+def _low_share(evidence: Evidence) -> Figure:
+    spo2, period = _readings(evidence)
+    return 100 * float(np.mean(spo2 < LOW_SPO2_PERCENT)), f"of {period}"
+
+
+def _burden(evidence: Evidence) -> Figure:
+    spo2, events = evidence.saturation.spo2, evidence.timed_events
+    period = _with_oximetry(evidence, evidence.breathing_period)
+    ends_s = [event.end_s for event in events if period.touches(event.onset_s, event.end_s)]
+    footing = f"area of the dips after {counted(len(ends_s), 'event')} in {period}"
+    return dip_area(spo2, ends_s) / period.hours, footing
