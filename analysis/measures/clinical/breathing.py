@@ -46,7 +46,7 @@ def _as_scored(evidence: Evidence) -> Figure:
 def _recommended(evidence: Evidence) -> Figure:
     arousals = [event for event in evidence.scored(EventKind.AROUSAL)[0] if event.timed]
     value, footing = _by_rule(evidence, RECOMMENDED_DROP_PERCENT, arousals)
-    if evidence.staging and not arousals:
+    if evidence.staging and not arousals and value < evidence.breathing.value:
         footing += "; a lower bound, as no arousals were scored"
     return value, footing
 

@@ -25,7 +25,7 @@ class Period:
 
     @property
     def too_short(self) -> bool:
-        return np.count_nonzero(self.seconds) < SHORTEST_PERIOD_MIN * 60
+        return int(np.count_nonzero(self.seconds)) < SHORTEST_PERIOD_MIN * 60
 
     def within(self, seconds: Mask, name: str = "") -> "Period":
         return Period(self.seconds & seconds, name or self.name)

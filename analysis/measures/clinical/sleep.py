@@ -59,6 +59,14 @@ def _onset_epoch(evidence: Evidence) -> int:
     return int(asleep[0])
 
 
+def _seen_onset_epoch(evidence: Evidence) -> int:
+    """An excerpt that begins in sleep would give latencies as short as in narcolepsy."""
+    onset, bed = _onset_epoch(evidence), in_bed(evidence)
+    if onset * EPOCH_S <= bed.start_s and bed.start != LIGHTS_OFF:
+        raise UnavailableError(f"already asleep at {bed.start}")
+    return onset
+
+
 def _time_in_bed(evidence: Evidence) -> Figure:
     bed = in_bed(evidence)
     return bed.minutes, f"from {bed.start} to {bed.end}"
@@ -85,10 +93,8 @@ def _efficiency(evidence: Evidence) -> Figure:
 
 
 def _sleep_latency(evidence: Evidence) -> Figure:
-    onset, bed = _onset_epoch(evidence), in_bed(evidence)
+    onset, bed = _seen_onset_epoch(evidence), in_bed(evidence)
     latency = max(onset * EPOCH_S - bed.start_s, 0.0) / 60
-    if not latency and bed.start != LIGHTS_OFF:
-        raise UnavailableError(f"already asleep at {bed.start}")
     unstaged = latency - float(_minutes_in_bed(evidence, Stage.W)[:onset].sum())
     if unstaged > MOST_UNSTAGED_BEFORE_SLEEP_MIN:
         raise UnavailableError(f"{unstaged:.1f} min before the first sleep were not staged")
@@ -96,7 +102,7 @@ def _sleep_latency(evidence: Evidence) -> Figure:
 
 
 def _rem_latency(evidence: Evidence) -> Figure:
-    onset, night = _onset_epoch(evidence), evidence.night
+    onset, night = _seen_onset_epoch(evidence), evidence.night
     rem = (evidence.stages.in_stages((Stage.R,), night.epoch_count) & night.analysed_epochs)[onset:]
     if not rem.any():
         raise UnavailableError("no REM sleep")
