@@ -1,7 +1,7 @@
 """One recording and its scorings."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -36,6 +36,14 @@ class Night:
         """The scoring whose stages are used: the reference's, or failing that another's."""
         candidates = (self.reference, *self.scorings)
         return next((s for s in candidates if s is not None and s.has_stages), None)
+
+    @property
+    def staged_automatically(self) -> bool:
+        return self.staging is not None and self.staging.origin is Origin.DETECTOR
+
+    def as_people_scored(self) -> "Night":
+        by_people = tuple(s for s in self.scorings if s.origin is not Origin.DETECTOR)
+        return replace(self, scorings=by_people)
 
     @property
     def synthetic(self) -> bool:

@@ -37,6 +37,8 @@ class Scoring:
     probabilities: tuple[float | None, ...] = ()
     # Epochs on whose breathing it has no opinion, such as those with a flat lead.
     unassessed: frozenset[int] = frozenset()
+    # For automatic stages, the probability of each; None where an epoch is unscored.
+    stage_confidence: tuple[float | None, ...] = ()
     notes: tuple[str, ...] = ()
     comments: tuple[Comment, ...] = ()
     # The detectors whose word a person took. Their agreement with this scoring is flattered.

@@ -13,6 +13,7 @@ Json = dict[str, Any]
 
 
 def describe_night(night: Night) -> Json:
+    night = night.as_people_scored()
     recording, scoring = night.recording, night.reference
     return {
         "recording": _describe_recording(recording, night) if recording else None,
@@ -57,7 +58,6 @@ def describe_scoring(scoring: Scoring, night: Night) -> Json:
     stages = stage_times(scoring, night.epoch_count)
     kinds = Counter(event.kind for event in scoring.events)
     return {
-        "covers_breathing": scoring.covers_breathing,
         "epochs": {stage.value: count for stage, count in stages.epochs.items()},
         "events": {kind.value: kinds[kind] for kind in EventKind if kinds[kind]},
         "tst_min": stages.sleep_min if scoring.has_stages else None,

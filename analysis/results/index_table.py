@@ -1,15 +1,24 @@
 """Many nights' indices as one table."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from analysis.measures.indices import severity_of
-from analysis.night import EPOCH_S, SCORED_STAGES, Night, Start
-from analysis.night.events import BREATHING_KINDS
-from analysis.results.description import Json, describe_scoring
-from analysis.results.missing import Missing
+from analysis.measures.clinical import night_indices
+from analysis.night import Night, Start
+from analysis.results.description import Json
 from analysis.results.night_results import assess_scoring
+from analysis.results.summary import summarise_reading
 from analysis.results.tables import Row
+
+_LEADING = (
+    "breathing",
+    "automatic_breathing",
+    "stages",
+    "automatic_stages",
+    "ahi",
+    "rei",
+    "severity",
+)
 
 
 @dataclass(frozen=True)
@@ -18,43 +27,29 @@ class IndexedNight:
     name: str
     start: Start | None
     synthetic: bool
-    # As under "scoring" in summary.json.
-    scoring: Json | None
-    # The footing of its AHI, or why there is none.
+    # As under "reading" in summary.json.
+    reading: Json | None
+    # Why there is no reading.
     note: str = ""
-    scoring_name: str | None = None
 
 
 def indexed(night: Night) -> IndexedNight:
-    scoring = describe_scoring(night.reference, night) if night.reference else None
-    index = assess_scoring(night).index
-    note = index.reason if isinstance(index, Missing) else index.footing
+    """By its own scoring, without running any detector."""
+    results = replace(assess_scoring(night), indices=night_indices(night, night.reference))
     patient = night.patient.code or night.name
-    whose = night.reference.name if night.reference else None
-    return IndexedNight(patient, night.name, night.start, night.synthetic, scoring, note, whose)
+    return IndexedNight(
+        patient, night.name, night.start, night.synthetic, summarise_reading(results)
+    )
 
 
-def index_rows(nights: Iterable[IndexedNight]) -> Iterator[Row]:
+def index_rows(nights: Sequence[IndexedNight]) -> Iterator[Row]:
     """The header first. A figure that cannot be known is empty, never 0."""
-    stages = [f"{stage.lower()}_min" for stage in SCORED_STAGES]
-    kinds = [f"{kind.value}_count" for kind in BREATHING_KINDS]
-    figures = ("ahi", "rei", "severity", "tst_min", *stages, *kinds)
-    yield "patient", "night", "date", "synthetic", "scoring", *figures, "note"
+    keys = (key for night in nights if night.reading for key in night.reading["indices"])
+    columns = list(dict.fromkeys([*_LEADING, *keys]))
+    yield "patient", "night", "date", "synthetic", *columns, "note"
     for night in nights:
         date = str(night.start.date) if night.start and night.start.date else None
-        known = _figures(night.scoring) if night.scoring else {}
-        identity = (night.patient, night.name, date, "yes" if night.synthetic else "no")
-        yield *identity, night.scoring_name, *(known.get(name) for name in figures), night.note
-
-
-def _figures(scoring: Json) -> Json:
-    figures = dict(scoring)
-    index = scoring["ahi"] if scoring["ahi"] is not None else scoring["rei"]
-    if index is not None:
-        figures["severity"] = severity_of(index).value
-    if scoring["tst_min"] is not None:
-        minutes = {s: scoring["epochs"][s] * EPOCH_S / 60 for s in SCORED_STAGES}
-        figures |= {f"{stage.lower()}_min": value for stage, value in minutes.items()}
-    if scoring.get("covers_breathing", index is not None):
-        figures |= {f"{k.value}_count": scoring["events"].get(k, 0) for k in BREATHING_KINDS}
-    return figures
+        figures = night.reading["indices"] | night.reading if night.reading else {}
+        cells = (night.patient, night.name, date, night.synthetic, *map(figures.get, columns))
+        note = night.reading["footings"]["ahi"] if night.reading else night.note
+        yield *(("no", "yes")[cell] if isinstance(cell, bool) else cell for cell in cells), note

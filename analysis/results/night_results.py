@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Model
+from analysis.detectors.staging import STAGER
 from analysis.measures.agreement import Confusion
+from analysis.measures.clinical import Index, night_indices
 from analysis.measures.event_matching import EventMatch
 from analysis.measures.indices import BreathingIndex, breathing_index
-from analysis.measures.sleep import StageTimes, stage_times
+from analysis.measures.sleep import StageTimes, analysed_stage_times
 from analysis.measures.triggered import TriggeredGroup, triggered_groups
-from analysis.night import Night, Samples, Scoring, UnavailableError
+from analysis.night import Night, Origin, Samples, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched, within
 from analysis.results.comparison import epoch_confusion, event_match
 from analysis.results.missing import Missing, attempt
@@ -17,6 +19,8 @@ from analysis.results.overview import Spectrogram, night_spectrogram, night_spo2
 from analysis.results.predictions import Prediction, Predictions, predict
 from analysis.results.quality import ChannelQuality, signal_quality
 
+# The detector whose events are a night's first reading.
+FIRST_READER = "airflow"
 _NOT_ANALYSED = Missing("the signals were not analysed")
 
 
@@ -45,15 +49,26 @@ class DetectorResult:
 @dataclass(frozen=True)
 class NightResults:
     night: Night
-    # Of the reference scoring.
+    # What the figures are of: the reference or, if nobody scored breathing, the automatic events.
+    reading: Scoring | None
     index: BreathingIndex | Missing
     stages: StageTimes | Missing
+    indices: tuple[Index, ...] = ()
+    # The scoring whose events the averages are taken around.
+    triggered_on: Scoring | None = None
     triggered: tuple[TriggeredGroup, ...] | Missing = _NOT_ANALYSED
     spo2: Samples | Missing = _NOT_ANALYSED
     spectrogram: Spectrogram | Missing = _NOT_ANALYSED
     quality: tuple[ChannelQuality, ...] = ()
     detectors: tuple[DetectorResult, ...] = ()
     skipped: Mapping[str, str] = field(default_factory=dict)
+    # All that was predicted, automatic stages included.
+    predictions: Predictions = field(default_factory=Predictions)
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the breathing events are a detector's."""
+        return self.reading is not None and self.reading.origin is Origin.DETECTOR
 
 
 def analyse_night(
@@ -69,24 +84,37 @@ def analyse_night(
 
 def assess(night: Night, predictions: Predictions) -> NightResults:
     """Holds predictions against the reference. Quick once the recording's cache is warm."""
+    night = night.as_people_scored()
+    if night.staging is None and (stages := predictions.scoring_of(STAGER)):
+        night = replace(night, scorings=(*night.scorings, stages))
+    automatic = predictions.scoring_of(FIRST_READER)
+    results = assess_scoring(night, automatic)
+    reading = results.reading
+    timed = automatic if reading and reading.marks_only and automatic else reading
+    judged = (made for made in predictions.made if made.scoring.name != STAGER)
     return replace(
-        assess_scoring(night),
-        triggered=attempt(lambda: triggered_groups(night, _respiratory_reference(night))),
+        results,
+        indices=night_indices(night, reading or night.reference),
+        triggered_on=timed,
+        triggered=attempt(lambda: triggered_groups(night, _present(timed))),
         spo2=attempt(lambda: night_spo2(night)),
         spectrogram=attempt(lambda: night_spectrogram(night)),
         quality=signal_quality(night.recording),
-        detectors=tuple(_judge(night, prediction) for prediction in predictions.made),
+        detectors=tuple(_judge(night, prediction) for prediction in judged),
         skipped=predictions.skipped,
+        predictions=predictions,
     )
 
 
-def assess_scoring(night: Night) -> NightResults:
-    """The figures that need no signal."""
-    staging = night.staging
+def assess_scoring(night: Night, automatic: Scoring | None = None) -> NightResults:
+    """The figures that need no signal. `automatic` stands in if nobody scored breathing."""
+    staging, reference = night.staging, night.reference
+    reading = reference if reference and reference.covers_breathing else automatic
     return NightResults(
         night=night,
-        index=attempt(lambda: breathing_index(night, _respiratory_reference(night))),
-        stages=stage_times(staging, night.epoch_count) if staging else Missing("no sleep stages"),
+        reading=reading,
+        index=attempt(lambda: breathing_index(night, _present(reading))),
+        stages=analysed_stage_times(night, staging) if staging else Missing("no sleep stages"),
     )
 
 
@@ -95,13 +123,13 @@ def _judge(night: Night, prediction: Prediction) -> DetectorResult:
     return DetectorResult(
         prediction=prediction,
         index=attempt(lambda: breathing_index(night, scoring)),
-        confusion=attempt(lambda: epoch_confusion(night, _respiratory_reference(night), scoring)),
-        events=attempt(lambda: event_match(night, _respiratory_reference(night), scoring)),
+        confusion=attempt(lambda: epoch_confusion(night, _present(reference), scoring)),
+        events=attempt(lambda: event_match(night, _present(reference), scoring)),
         borrowed=reference is not None and scoring.name in reference.borrowed_from,
     )
 
 
-def _respiratory_reference(night: Night) -> Scoring:
-    if night.reference is None or not night.reference.covers_breathing:
+def _present(scoring: Scoring | None) -> Scoring:
+    if scoring is None or not scoring.covers_breathing:
         raise UnavailableError("no respiratory scoring")
-    return night.reference
+    return scoring

@@ -7,8 +7,11 @@ from analysis.detectors.model import Card, Model
 from analysis.detectors.model_files import shipped_models
 from analysis.detectors.protocol import Detector, Parameters, Trainable
 from analysis.detectors.registry import detectors_named
+from analysis.detectors.staging import STAGER, automatic_stages
 from analysis.night import Night, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched
+
+AUTOMATIC_STAGES = "Uses automatic stages."
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Prediction:
 
 @dataclass(frozen=True)
 class Predictions:
+    # The automatic stages come first, if there are any.
     made: tuple[Prediction, ...] = ()
     # Why each other detector did not run.
     skipped: Mapping[str, str] = field(default_factory=dict)
@@ -30,6 +34,9 @@ class Predictions:
     def names(self) -> list[str]:
         return [*(prediction.scoring.name for prediction in self.made), *self.skipped]
 
+    def scoring_of(self, name: str) -> Scoring | None:
+        return next((made.scoring for made in self.made if made.scoring.name == name), None)
+
 
 def predict(
     night: Night,
@@ -37,30 +44,28 @@ def predict(
     models: Mapping[str, Model] | None = None,
     progress: Progress = unwatched,
 ) -> Predictions:
-    """Runs the named detectors, or all. Each of `models` runs too, in place of the shipped one."""
+    """Runs the named detectors, or all. Each of `models` runs too, in place of the shipped one.
+
+    A night that nobody staged is staged automatically first.
+    """
     given = dict(models or {})
     detectors = detectors_named([*names, *given] if names else ())
     available = shipped_models() | given
-    made, skipped = [], {}
-    for number, detector in enumerate(detectors):
-        progress(number / len(detectors), f"Running {detector.name}")
+    night, made, skipped = night.as_people_scored(), [], {}
+    if night.staging is None:
+        progress(0.0, "Staging sleep")
+        try:
+            made.append(Prediction(automatic_stages(night)))
+            night = replace(night, scorings=(*night.scorings, made[0].scoring))
+        except UnavailableError as reason:
+            skipped[STAGER] = str(reason)
+    for number, detector in enumerate(detectors, start=1):
+        progress(number / (len(detectors) + 1), f"Running {detector.name}")
         try:
             made.append(_predict_one(night, detector, available.get(detector.name)))
         except UnavailableError as reason:
             skipped[detector.name] = str(reason)
     return Predictions(tuple(made), skipped)
-
-
-def _predict_one(night: Night, detector: Detector, model: Model | None) -> Prediction:
-    if not night.epoch_count:
-        raise UnavailableError("the night is shorter than one epoch")
-    detector.require(night)
-    if not isinstance(detector, Trainable):
-        return Prediction(detector.detect(night, Parameters()))
-    if model is None:
-        raise UnavailableError("no model has been trained for it")
-    scoring = detector.detect(night, model.parameters)
-    return Prediction(scoring, model.card, model.card.trained_on(night))
 
 
 def update_predictions(night: Night, earlier: Predictions, restaged: bool) -> Predictions:
@@ -71,9 +76,23 @@ def update_predictions(night: Night, earlier: Predictions, restaged: bool) -> Pr
     kept = (
         replace(made, trained_on=bool(made.card and made.card.trained_on(night)))
         for made in earlier.made
-        if made.scoring.name not in stale
+        if made.scoring.name not in fresh.names
     )
     order = {detector.name: place for place, detector in enumerate(detectors_named())}
-    made = sorted((*kept, *fresh.made), key=lambda made: order.get(made.scoring.name, len(order)))
-    skipped = {name: reason for name, reason in earlier.skipped.items() if name not in stale}
+    made = sorted((*kept, *fresh.made), key=lambda made: order.get(made.scoring.name, -1))
+    skipped = {name: why for name, why in earlier.skipped.items() if name not in fresh.names}
     return Predictions(tuple(made), skipped | dict(fresh.skipped))
+
+
+def _predict_one(night: Night, detector: Detector, model: Model | None) -> Prediction:
+    if not night.epoch_count:
+        raise UnavailableError("the night is shorter than one epoch")
+    detector.require(night)
+    if isinstance(detector, Trainable) and model is None:
+        raise UnavailableError("no model has been trained for it")
+    scoring = detector.detect(night, model.parameters if model else Parameters())
+    if detector.uses_stages and night.staged_automatically:
+        scoring = replace(scoring, notes=(*scoring.notes, AUTOMATIC_STAGES))
+    if model is None:
+        return Prediction(scoring)
+    return Prediction(scoring, model.card, model.card.trained_on(night))

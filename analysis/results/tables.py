@@ -14,7 +14,8 @@ def epoch_rows(results: NightResults) -> Iterator[Row]:
     """`positive` is empty where a source has no opinion that counts."""
     yield "source", "epoch", "onset_s", "stage", "positive", "probability"
     for source, scoring in _sources(results):
-        staging = staging_for(results.night, scoring)
+        night = results.night.as_people_scored() if source == SCORED else results.night
+        staging = staging_for(night, scoring)
         stages = dict(enumerate(staging.stages if staging else ()))
         probabilities = dict(enumerate(scoring.probabilities))
         for epoch, label in enumerate(epoch_labels(results.night, scoring).tolist()):

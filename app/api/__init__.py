@@ -6,9 +6,11 @@ from app.api import (
     comparisons,
     drafts,
     indices,
+    lab,
     nights,
     patients,
     recordings,
+    reports,
     scorings,
     signals,
     studies,
@@ -29,7 +31,9 @@ for resource in (
     signals,
     comparisons,
     drafts,
+    reports,
     indices,
+    lab,
     studies,
 ):
     router.include_router(resource.router)

@@ -5,11 +5,12 @@ from urllib.parse import quote
 
 from fastapi import Response
 
+from app.services.exports import safe_file_name
 from app.services.reports import Download
 
 
 def download_response(download: Download) -> Response:
-    name = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", download.name).lstrip(". ")
+    name = safe_file_name(download.name)
     fallback = re.sub(r"[^A-Za-z0-9._ -]", "_", name)
     disposition = f"attachment; filename=\"{fallback}\"; filename*=UTF-8''{quote(name, safe='')}"
     headers = {"Content-Disposition": disposition}

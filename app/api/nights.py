@@ -8,11 +8,11 @@ from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
 from analysis.measures.indices import Severity
+from analysis.night.bounds import Bounds
 from app.api.dependencies import CurrentUser, CurrentWorkspace
-from app.api.downloads import download_response
 from app.api.multipart import FILES_BODY, receive_files
 from app.api.read_options import GivenOptions
-from app.services import deletion, imports, night_analysis, patients, reports, worklist
+from app.services import bounds, deletion, imports, night_analysis, patients, worklist
 from app.services.jobs import Status
 from app.services.nights import LARGEST_ID
 from app.services.worklist import NightEntry, Order, Review, StoredFile
@@ -44,6 +44,7 @@ class NightItem(BaseModel):
     ahi: float | None
     rei: float | None
     severity: Severity | None
+    automatic: bool = Field(description="Whether the index rests on automatic events or stages")
 
 
 class NightList(BaseModel):
@@ -120,13 +121,13 @@ def analyse_again(night_id: int, workspace: CurrentWorkspace, user: CurrentUser)
     return NightId(id=night_id)
 
 
-@router.get(
-    "/{night_id}/report.pdf",
-    response_class=Response,
-    responses={200: {"content": {"application/pdf": {}}}},
-)
-def download_report(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
-    return download_response(reports.patient_summary(workspace, user, night_id))
+@router.put("/{night_id}/bounds")
+def set_bounds(
+    night_id: int, chosen: Bounds, workspace: CurrentWorkspace, user: CurrentUser
+) -> Bounds:
+    """Lights and the part to analyse, in seconds from the start; null leaves one open."""
+    bounds.set_bounds(workspace, user, night_id, chosen)
+    return bounds.get_bounds(workspace, night_id)
 
 
 def _item(entry: NightEntry) -> NightItem:
@@ -146,4 +147,5 @@ def _item(entry: NightEntry) -> NightItem:
         ahi=value if entry.index_name == "AHI" else None,
         rei=value if entry.index_name == "REI" else None,
         severity=entry.severity,
+        automatic=entry.index_automatic,
     )

@@ -1,6 +1,8 @@
 """`inspect` and `analyze`: one night, without a database."""
 
 import json
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -47,26 +49,41 @@ def analyze(
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
     covers_breathing: options.CoversBreathing = False,
+    lights_off: Annotated[str | None, typer.Option(metavar="HH:MM")] = None,
+    lights_on: Annotated[str | None, typer.Option(metavar="HH:MM")] = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="HH:MM", help="Analyse from.")
+    ] = None,
+    last: Annotated[str | None, typer.Option("--to", metavar="HH:MM", help="Analyse to.")] = None,
+    lab: Annotated[str, typer.Option(metavar="NAME", help="For the PDF.")] = "",
+    logo: Annotated[Path | None, typer.Option(help="For the PDF: a PNG or JPEG.")] = None,
+    letter: Annotated[bool, typer.Option("--letter", help="Letter paper, not A4.")] = False,
 ) -> None:
     """Run the detectors on a night, and write a PDF, two tables and summary.json."""
     from analysis.detectors.model_files import load_models
     from analysis.formats.bundles import opened_night
     from analysis.formats.exports.spreadsheets import csv_bytes
+    from analysis.night.bounds import bounds_by_the_clock
     from analysis.results import tables
     from analysis.results.night_results import analyse_night
     from analysis.results.summary import summarise
     from app.cli.output import check_out_folder, json_bytes, write_files
     from app.cli.terminal import print_table, progress_bar
     from app.figures import detector_tables
+    from app.report.letter import Lab, Letter, Paper, logo_png
     from app.report.patient_summary import render_patient_summary
 
     check_out_folder(out)
+    image = logo_png(logo.name, logo.read_bytes()) if logo else None
+    paper = Paper.LETTER if letter else Paper.A4
     with opened_night(files) as found, progress_bar() as progress:
         night = found.read(options.read_options(start, stage_codes, date_order, covers_breathing))
+        times = (lights_off, lights_on, first, last)
+        night = replace(night, bounds=bounds_by_the_clock(times, night.start, night.duration_s))
         results = analyse_night(night, detectors or (), load_models(models or ()), progress)
         progress(0.95, "Writing the report")
         written = {
-            "report.pdf": render_patient_summary(results),
+            "report.pdf": render_patient_summary(results, Letter(Lab(lab, paper, image))),
             "summary.json": json_bytes(summarise(results)),
             "epochs.csv": csv_bytes(tables.epoch_rows(results)),
             "events.csv": csv_bytes(tables.event_rows(results)),
@@ -81,7 +98,7 @@ def analyze(
 def _print_night(results: "NightResults") -> None:
     from analysis.results.missing import known
     from app.cli.terminal import print_table
-    from app.figures import night_tables, wording
+    from app.figures import index_tables, night_tables, wording
 
     night = results.night
     for warning in night.warnings:
@@ -89,11 +106,13 @@ def _print_night(results: "NightResults") -> None:
     print(f"{night.name} · {wording.started(night.start)}")
     if night.synthetic:
         print(wording.SYNTHETIC)
+    if automatic := index_tables.automatic_warning(results):
+        print(automatic)
     for figure in night_tables.key_figures(results):
         grade = f", {figure.severity}" if figure.severity else ""
         print(f"{figure.label}: {figure.value}{figure.unit}{grade}. {figure.footing}")
     print()
     if stages := known(results.stages):
         print_table(night_tables.stage_table(stages))
-    if (events := night_tables.event_table(night)).rows:
+    if (events := night_tables.event_table(results)).rows:
         print_table(events)

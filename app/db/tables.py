@@ -102,6 +102,11 @@ class NightRow(Base):
     index_name: Mapped[str | None]
     index_value: Mapped[float | None] = mapped_column(index=True)
     index_note: Mapped[str] = mapped_column(default="")
+    index_automatic: Mapped[bool] = mapped_column(server_default=false())
+    bounds: Mapped[dict[str, Any]] = mapped_column(server_default="{}", default=dict)
+    interpretation: Mapped[str] = mapped_column(server_default="")
+    # Goes up with every edit that shows in the report.
+    revision: Mapped[int] = mapped_column(server_default="0")
     created_by: Mapped[UserId]
     created_at: Mapped[Created]
 
@@ -182,6 +187,7 @@ class EpochRow(Base):
     stage: Mapped[str | None]
     probability: Mapped[float | None]
     assessed: Mapped[bool]
+    stage_confidence: Mapped[float | None]
 
 
 class EventRow(Base):
@@ -256,6 +262,37 @@ class ScoreRow(Base):
     tn: Mapped[int]
     mcc: Mapped[float | None]
     borrowed: Mapped[bool] = mapped_column(server_default=false())
+
+
+class ReportRow(Base):
+    """A signed PDF, which is in the file store."""
+
+    __tablename__ = "reports"
+    __table_args__ = (UniqueConstraint("night_id", "revision"), _NEVER_REUSE_IDS)
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    revision: Mapped[int]
+    scoring_id: Mapped[int | None] = mapped_column(
+        ForeignKey("scorings.id", ondelete="SET NULL"), index=True
+    )
+    scoring_name: Mapped[str]
+    sha256: Mapped[str]
+    # The name as it was printed.
+    signer: Mapped[str]
+    signed_by: Mapped[UserId]
+    signed_at: Mapped[dt.datetime]
+
+
+class LabRow(Base):
+    """There is one at most."""
+
+    __tablename__ = "lab"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    name: Mapped[str]
+    paper: Mapped[str]
+    logo: Mapped[bytes | None]
 
 
 class StudyRow(Base):

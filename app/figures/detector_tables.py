@@ -1,5 +1,7 @@
 """How each detector did on a night, and how far its model can be trusted."""
 
+from collections.abc import Sequence
+
 from analysis.detectors.model import Card
 from analysis.detectors.registry import detectors_named
 from analysis.results.missing import Missing, known
@@ -9,7 +11,7 @@ from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence
 
 _HEADER = (
     "Detector",
-    "AHI estimate (/h)",
+    "AHI (/h)",
     "MCC, this night",
     "Found (TP)",
     "Extra (FP)",
@@ -23,8 +25,12 @@ _HEADER = (
 
 def detector_table(results: NightResults) -> Table:
     rows = [_row(result) for result in results.detectors]
+    header: Sequence[str] = _HEADER
+    if not any(known(result.confusion) for result in results.detectors):
+        header = (*_HEADER[:2], _HEADER[-1])
+        rows = [(*row[:2], row[-1]) if len(row) == len(_HEADER) else row for row in rows]
     rows += [(name, f"Skipped: {reason}.") for name, reason in results.skipped.items()]
-    return Table(_HEADER, rows, numeric=range(1, len(_HEADER)))
+    return Table(header, rows, numeric=range(1, len(header)))
 
 
 def detector_caption(results: NightResults) -> str:
@@ -38,8 +44,16 @@ def detector_caption(results: NightResults) -> str:
             f"{wording.MCC_MEANING}"
         )
     parts += [f"No MCC for this night: {reason}." for reason in sorted(reasons)]
-    per = "sleep" if results.night.staging else "recording, as there are no stages"
-    parts.append(f"An AHI estimate counts flagged epochs per hour of {per}; it is no diagnosis.")
+    if results.night.staging is None:
+        parts.append("Without stages, the figure under AHI is an REI, per hour of recording.")
+    if any((index := known(result.index)) and index.estimate for result in results.detectors):
+        parts.append("≈ marks an estimate that counts flagged epochs; it is no diagnosis.")
+    for result in results.detectors:
+        if match := known(result.events):
+            parts.append(
+                f"By event, {result.name} found {match.found} of {match.scored} and added "
+                f"{match.predicted - match.right}."
+            )
     return " ".join(parts)
 
 
@@ -81,7 +95,7 @@ def _row(result: DetectorResult) -> tuple[str, ...]:
         return result.name, sentence(result.index.reason)
     return (
         result.name,
-        f"{index.value:.1f}" if index else NO_FIGURE,
+        f"{'≈ ' * index.estimate}{index.value:.1f}" if index else NO_FIGURE,
         mcc,
         *agreement,
         wording.with_interval(card.mcc, card.mcc_ci) if card else NO_FIGURE,

@@ -24,6 +24,7 @@ _SHOWN_KINDS = (
     EventKind.DESATURATION,
     EventKind.AROUSAL,
 )
+_NO_DATA = {"type": "scatter", "x": [], "y": []}
 _OUTCOMES = (
     ("Scored and predicted", (1, 1), 0.0, 0.8, theme.DETECTOR),
     ("Only scored", (1, 0), 0.2, 0.4, theme.EVENT_COLOURS[EventKind.OBSTRUCTIVE_APNEA]),
@@ -32,17 +33,49 @@ _OUTCOMES = (
 
 
 def night_overview(results: NightResults) -> Figure:
+    clock = Clock(results.night.start)
+    spectrogram = known(results.spectrogram)
+    tracks = [*_clinical_tracks(results, clock), *_detector_tracks(results, clock)]
+    tracks += spectrogram_track(spectrogram, clock) if spectrogram else []
+    return _stacked(results, [*tracks, *bad_signal_track(results.quality, clock)])
+
+
+def clinical_overview(results: NightResults) -> Figure:
+    """Without the detectors."""
+    clock = Clock(results.night.start)
+    bad_signal = bad_signal_track(results.quality, clock)
+    return _stacked(results, [*_clinical_tracks(results, clock), *bad_signal])
+
+
+def detector_overview(results: NightResults) -> Figure:
+    clock = Clock(results.night.start)
+    return _stacked(results, [_events(results, clock), *_detector_tracks(results, clock)])
+
+
+def _stacked(results: NightResults, tracks: Sequence[Track]) -> Figure:
+    """What lies outside the part to analyse is greyed."""
     night = results.night
     clock = Clock(night.start)
-    tracks = [_hypnogram(night, clock), _scored_events(night, clock)]
-    if (spo2 := known(results.spo2)) is not None:
-        tracks.append(spo2_track(spo2, clock))
-    tracks += [_detector(night, result, clock) for result in results.detectors]
-    tracks += _agreement(night, results.detectors, clock)
-    if spectrogram := known(results.spectrogram):
-        tracks += spectrogram_track(spectrogram, clock)
-    tracks += bad_signal_track(results.quality, clock)
-    return stack_tracks(tracks, clock, max(night.duration_s, EPOCH_S))
+    figure = stack_tracks(tracks, clock, max(night.duration_s, EPOCH_S))
+    grey = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": theme.UNUSABLE}
+    figure["layout"]["shapes"] = [
+        grey | {"xref": "x", "x0": clock.at(s), "x1": clock.at(s + length), "line": {"width": 0}}
+        for s, length in stretches(~night.analysed_epochs)
+    ]
+    return figure
+
+
+def _clinical_tracks(results: NightResults, clock: Clock) -> list[Track]:
+    spo2 = known(results.spo2)
+    tracks = [_hypnogram(results.night, clock), _events(results, clock)]
+    return tracks if spo2 is None else [*tracks, spo2_track(spo2, clock)]
+
+
+def _detector_tracks(results: NightResults, clock: Clock) -> list[Track]:
+    night = results.night
+    others = (r for r in results.detectors if r.prediction.scoring is not results.reading)
+    tracks = [_detector(night, result, clock) for result in others]
+    return [*tracks, *_agreement(night, results.detectors, clock)]
 
 
 def _hypnogram(night: Night, clock: Clock) -> Track:
@@ -70,18 +103,20 @@ def _hypnogram(night: Night, clock: Clock) -> Track:
         "range": [-0.5, 4.5],
         "showgrid": False,
     }
-    return Track(f"<b>Hypnogram</b> · {theme.plain(staging.name)}", 100, [line, *bars], y_axis)
+    whose = theme.plain(staging.name) + ", automatic" * night.staged_automatically
+    return Track(f"<b>Hypnogram</b> · {whose}", 100, [line, *bars], y_axis)
 
 
-def _scored_events(night: Night, clock: Clock) -> Track:
-    scoring = night.reference
+def _events(results: NightResults, clock: Clock) -> Track:
+    scoring = results.reading or results.night.reference
     by_kind = _by_kind(scoring.events) if scoring else {}
+    title = "<b>Automatic events</b>" if results.automatic else "<b>Scored events</b>"
     if scoring is None or not scoring.covers_breathing:
-        title = "<b>Scored events</b>: breathing was not scored"
+        title += ": breathing was not scored"
     elif not scoring.breathing:
-        title = "<b>Scored events</b>: no apnea or hypopnea"
+        title += ": no apnea or hypopnea"
     else:
-        title = f"<b>Scored events</b> · {theme.plain(scoring.name)}"
+        title += f" · {theme.plain(scoring.name)}"
         title += " · marked by epoch, without onsets" if scoring.marks_only else ""
     if not by_kind:
         return _nothing(title)
@@ -112,11 +147,18 @@ def _agreement(night: Night, detectors: Sequence[DetectorResult], clock: Clock) 
 def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:
     """Its events in a lane above its probability."""
     scoring = result.prediction.scoring
+    if not scoring.probabilities:
+        kinds = _by_kind(scoring.breathing).items()
+        bars = [
+            _event_bars(clock, k.caption, own, 0, 0.72, theme.EVENT_COLOURS[k]) for k, own in kinds
+        ]
+        traces = [*bars, *_no_answer(night, scoring, clock, 0, 1)]
+        return lanes(_detector_title(result), ["Predicted"], traces or [_NO_DATA])
     probability = _probability(clock, scoring.probabilities)
     flags = _event_bars(
         clock, f"Flagged by {result.name}", scoring.breathing, 1.35, 0.36, theme.DETECTOR
     )
-    traces = [probability, flags, *_no_answer(night, scoring, clock)]
+    traces = [probability, flags, *_no_answer(night, scoring, clock, 0.8, 1.6)]
     y_axis = {
         "tickvals": [0, 0.5, 1, 1.38],
         "ticktext": ["0", "Probability 0.5", "", "Predicted"],
@@ -136,9 +178,9 @@ def _detector_title(result: DetectorResult) -> str:
     return " · ".join(parts)
 
 
-def _no_answer(night: Night, scoring: Scoring, clock: Clock) -> list[Part]:
+def _no_answer(night: Night, scoring: Scoring, clock: Clock, y: float, height: float) -> list[Part]:
     holes = stretches(~counted_epochs(night, scoring))
-    return [spans(clock, "Not assessed", holes, 0.8, 1.6, theme.UNUSABLE)] if holes else []
+    return [spans(clock, "Not assessed", holes, y, height, theme.UNUSABLE)] if holes else []
 
 
 def _event_bars(
@@ -172,5 +214,4 @@ def _probability(clock: Clock, probabilities: Sequence[float | None]) -> Part:
 
 
 def _nothing(title: str) -> Track:
-    empty = {"type": "scatter", "x": [], "y": []}
-    return Track(title, 2, [empty], {"visible": False, "range": [0, 1]})
+    return Track(title, 2, [_NO_DATA], {"visible": False, "range": [0, 1]})

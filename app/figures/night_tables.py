@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from analysis.measures.indices import BreathingIndex, Severity
+from analysis.measures.indices import Severity
 from analysis.measures.sleep import StageTimes
 from analysis.night import EPOCH_S, SCORED_STAGES, EventKind, Night, Recording, Stage
 from analysis.results.missing import Missing, known
@@ -36,9 +36,9 @@ class KeyFigure:
 def key_figures(results: NightResults) -> list[KeyFigure]:
     night = results.night
     return [
-        _index_figure(results.index),
-        _events_figure(night, known(results.index)),
-        _sleep_figure(results.stages),
+        _index_figure(results),
+        _events_figure(results),
+        _sleep_figure(results),
         _length_figure(night),
     ]
 
@@ -63,9 +63,10 @@ def stage_table(stages: StageTimes) -> Table:
     return Table(("Stage", "Minutes", "Of sleep"), rows, numeric=(1, 2))
 
 
-def event_table(night: Night) -> Table:
-    """Every scored event, in wake or not."""
-    events = night.reference.events if night.reference else ()
+def event_table(results: NightResults) -> Table:
+    """Every event, in wake or not."""
+    scoring = results.reading or results.night.reference
+    events = scoring.events if scoring else ()
     rows = []
     for kind in EventKind:
         if found := [event for event in events if event.kind is kind]:
@@ -74,7 +75,8 @@ def event_table(night: Night) -> Table:
             if lengths and kind not in (EventKind.POSITION, EventKind.LIGHTS, EventKind.OTHER):
                 mean, longest = f"{fmean(lengths):.1f}", f"{max(lengths):.1f}"
             rows.append((kind.caption, str(len(found)), mean, longest))
-    return Table(("Scored event", "Count", "Mean (s)", "Longest (s)"), rows, numeric=(1, 2, 3))
+    whose = "Automatic event" if results.automatic else "Scored event"
+    return Table((whose, "Count", "Mean (s)", "Longest (s)"), rows, numeric=(1, 2, 3))
 
 
 def role_name(role: str) -> str:
@@ -120,33 +122,41 @@ def channel_table(recording: Recording) -> Table:
     return Table(("Channel", "Role", "Rate (Hz)", "Unit"), rows, numeric=(2,))
 
 
-def _index_figure(index: BreathingIndex | Missing) -> KeyFigure:
+def _marked(label: str, automatic: bool) -> str:
+    return f"{label} (automatic)" if automatic else label
+
+
+def _index_figure(results: NightResults) -> KeyFigure:
+    index = results.index
     if isinstance(index, Missing):
         return KeyFigure("AHI", NOT_AVAILABLE, sentence(index.reason))
-    footing = f"{index.footing}, as scored."
+    footing = f"{index.footing}{'' if results.automatic else ', as scored'}."
     if index.hours < SHORT_NIGHT_H:
         footing += " So short a time may not represent the night."
-    return KeyFigure(index.name, f"{index.value:.1f}", footing, "/h", index.severity)
+    label = _marked(index.name, results.automatic or results.night.staged_automatically)
+    return KeyFigure(label, f"{index.value:.1f}", footing, "/h", index.severity)
 
 
-def _events_figure(night: Night, index: BreathingIndex | None) -> KeyFigure:
-    label, scoring = "Apneas and hypopneas", night.reference
+def _events_figure(results: NightResults) -> KeyFigure:
+    scoring, index = results.reading, known(results.index)
+    label = "Events (automatic)" if results.automatic else "Apneas and hypopneas"
     if scoring is None or not scoring.covers_breathing:
         return KeyFigure(label, NOT_AVAILABLE, "No respiratory scoring.")
     kinds = Counter(event.kind for event in scoring.breathing)
     parts = [wording.count_of_kind(count, kind) for kind, count in kinds.most_common()]
-    footing = ", ".join(parts) or "Breathing was scored, and none was found"
+    footing = ", ".join(parts) or "No apnea or hypopnea was found"
     footing += ", marked by epoch." if scoring.marks_only else "."
     if index and (outside := kinds.total() - len(index.events)):
-        footing += f" The {index.name} leaves out {outside} in wake or unscored epochs."
+        footing += f" The {index.name} leaves out {outside} outside the sleep analysed."
     return KeyFigure(label, str(kinds.total()), footing)
 
 
-def _sleep_figure(stages: StageTimes | Missing) -> KeyFigure:
+def _sleep_figure(results: NightResults) -> KeyFigure:
+    stages, label = results.stages, _marked("Sleep time", results.night.staged_automatically)
     if isinstance(stages, Missing):
-        return KeyFigure("Sleep time", NOT_AVAILABLE, sentence(stages.reason))
+        return KeyFigure(label, NOT_AVAILABLE, sentence(stages.reason))
     footing = f"Epochs scored as sleep, of {duration(stages.minutes(*SCORED_STAGES) * 60)} staged."
-    return KeyFigure("Sleep time", duration(stages.sleep_min * 60), footing)
+    return KeyFigure(label, duration(stages.sleep_min * 60), footing)
 
 
 def _length_figure(night: Night) -> KeyFigure:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.measures.triggered import REACH_S, TIMES_S, TRIGGERS, Triggered, TriggeredGroup
+from analysis.night import Origin, Scoring
 from app.figures import theme
 from app.figures.theme import Figure, Part
 from app.figures.wording import count_of, signed
@@ -14,9 +15,11 @@ _ROW_PX = 175
 _TITLE_PX = 34
 
 
-def triggered_caption(groups: Sequence[TriggeredGroup]) -> str:
+def triggered_caption(groups: Sequence[TriggeredGroup], source: Scoring | None) -> str:
     channels = " and ".join(", ".join(c.label for c in group.channels) for group in groups)
-    events = count_of(max(group.mean.event_count for group in groups), "scored event")
+    events = count_of(max(group.mean.event_count for group in groups), "event")
+    if source and source.origin is Origin.DETECTOR:
+        events += f" found automatically by {source.name}, for want of scored onsets"
     return (
         f"Signal amplitude around {events}, "
         "as z-scores against random times. A fall at the start and a rebound at the end are what "

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from analysis.results.missing import Missing
 from analysis.results.night_results import DetectorResult, NightResults
-from app.figures import detector_tables, night_tables
+from app.figures import detector_tables, index_tables, night_tables
 from app.figures.night_overview import night_overview
 from app.figures.night_tables import KeyFigure
 from app.figures.triggered import triggered_caption, triggered_figure
@@ -16,6 +16,7 @@ from app.pages import night_sources, widgets
 from app.pages.callbacks import callback
 from app.pages.navigation import refresh_page
 from app.pages.night_frame import night_frame
+from app.pages.night_indices import indices_card
 from app.pages.visit import Visit
 from app.services import night_analysis, scorings, worklist
 from app.services.jobs import Status
@@ -84,18 +85,26 @@ def _failure(error: str) -> Component:
 
 
 def _results(results: NightResults, night_id: int) -> list[Any]:
-    figures = [_key_figure(figure) for figure in night_tables.key_figures(results)]
+    automatic = index_tables.automatic_warning(results)
+    review = dcc.Link("Review them", f"/nights/{night_id}/review")
     graph = widgets.graph(night_overview(results), "overview", zoomable=True)
     overview = widgets.opening_review(graph, night_id, results.night.start)
     hint = "Click to open Review there. Drag to zoom every track; double-click for the whole night."
     return [
-        html.Div(figures, className="key-figures", id="key-figures"),
+        widgets.notice([automatic, " ", review], "warning") if automatic else None,
+        key_figure_cards(results),
         widgets.card("The night", overview, widgets.caption(hint)),
+        indices_card(results),
         _detectors(results),
         _triggered(results),
         html.Div([_stages(results), _events(results)], className="columns"),
         _quality(results) if results.quality else None,
     ]
+
+
+def key_figure_cards(results: NightResults) -> Component:
+    cards = [_key_figure(figure) for figure in night_tables.key_figures(results)]
+    return html.Div(cards, className="key-figures", id="key-figures")
 
 
 def _key_figure(figure: KeyFigure) -> Component:
@@ -131,7 +140,9 @@ def _triggered(results: NightResults) -> Component:
     if isinstance(groups, Missing):
         return widgets.card(title, widgets.missing(groups.reason))
     figure = widgets.graph(triggered_figure(groups), "triggered")
-    return widgets.card(title, figure, widgets.caption(triggered_caption(groups)))
+    return widgets.card(
+        title, figure, widgets.caption(triggered_caption(groups, results.triggered_on))
+    )
 
 
 def _stages(results: NightResults) -> Component:
@@ -141,7 +152,7 @@ def _stages(results: NightResults) -> Component:
 
 
 def _events(results: NightResults) -> Component:
-    table = night_tables.event_table(results.night)
+    table = night_tables.event_table(results)
     if not table.rows:
         return widgets.card("Events", html.P("No event was scored.", className="muted"))
     return widgets.card("Events", widgets.table(table))

@@ -9,7 +9,13 @@ from app.figures import wording
 from app.pages import widgets
 from app.services.worklist import NightDetails
 
-_VIEWS = {"": "Overview", "review": "Review", "history": "History", "channels": "Channels"}
+_VIEWS = {
+    "": "Overview",
+    "review": "Review",
+    "report": "Report",
+    "history": "History",
+    "channels": "Channels",
+}
 _NEED_SIGNALS = ("channels",)
 
 

@@ -33,7 +33,8 @@ def _row(entry: NightEntry) -> list[Any]:
     severity: Component = html.Span(entry.index_note.capitalize(), className="muted")
     if entry.index_value is not None and entry.severity:
         index = f"{'REI ' if entry.index_name == 'REI' else ''}{entry.index_value:.1f}"
-        severity = widgets.severity_badge(entry.severity)
+        automatic = widgets.badge("Automatic") if entry.index_automatic else None
+        severity = html.Span([widgets.severity_badge(entry.severity), " ", automatic])
     length = wording.duration(entry.duration_s)
     return [
         patient,

@@ -145,8 +145,9 @@ def _worklist(found: Worklist, search: str) -> Any:
         )
     query = urlencode({"search": search or ""})
     footing = [
-        f"{wording.count_of(found.total, 'night')}; AHI and severity follow each one's reference "
-        "scoring. Their indices as ",
+        f"{wording.count_of(found.total, 'night')}. Download their ",
+        widgets.download_link("PDFs as one ZIP", f"/api/v1/reports.zip?{query}"),
+        ", or their indices as ",
         widgets.download_link("CSV", f"/api/v1/indices.csv?{query}"),
         " or ",
         widgets.download_link("XLSX", f"/api/v1/indices.xlsx?{query}"),

@@ -6,7 +6,9 @@ from typing import Any
 
 from dash import html
 
+from analysis.detectors.staging import STAGER
 from analysis.night import EventKind, Origin
+from analysis.results.night_results import FIRST_READER
 from app.figures import theme
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
@@ -32,6 +34,8 @@ def page(visit: Visit, query: dict[str, str], night_id: int) -> list[Any]:
         "scorings": [{"id": e.id, "caption": _caption(e, e.id in drafted)} for e in entries],
         "a": a,
         "b": b,
+        # Whose stages a draft starts from, if A has none.
+        "stager": next((e.id for e in entries if e.name == STAGER and not e.outdated), None),
         "editable": True,
         "look": _LOOK,
     }
@@ -40,14 +44,17 @@ def page(visit: Visit, query: dict[str, str], night_id: int) -> list[Any]:
 
 
 def _usual_a(entries: Sequence[ScoringEntry], drafted: Sequence[int]) -> int:
-    """Unfinished work comes first."""
-    return next(iter([*drafted, *(e.id for e in entries if e.is_reference), drafts.BLANK]))
+    """Unfinished work comes first. Where nobody scored, the automatic reading is the start."""
+    reference = [e.id for e in entries if e.is_reference and (e.has_stages or e.covers_breathing)]
+    automatic = [e.id for e in entries if e.name == FIRST_READER and not e.outdated]
+    return next(iter([*drafted, *reference, *automatic, drafts.BLANK]))
 
 
 def _usual_b(entries: Sequence[ScoringEntry], a: int) -> int | None:
     """Somebody else's reading, or else a detector's; not a version that has been superseded."""
     superseded = {entry.parent_id for entry in entries if entry.origin is not Origin.DETECTOR}
     others = [entry for entry in entries if entry.id != a and not entry.outdated]
+    others.sort(key=lambda entry: entry.origin is Origin.DETECTOR and not entry.covers_breathing)
     current = (e.id for e in others if e.id not in superseded or e.origin is Origin.DETECTOR)
     return next(current, others[-1].id if others else None)
 

@@ -14,7 +14,19 @@ from fastapi import FastAPI
 
 from app.figures.theme import ACCENT
 from app.figures.wording import NOT_A_DEVICE
-from app.pages import channels, history, night, nights, patient, review, studies, upload, widgets
+from app.pages import (
+    channels,
+    history,
+    night,
+    nights,
+    patient,
+    report,
+    review,
+    settings,
+    studies,
+    upload,
+    widgets,
+)
 from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
 from app.pages.navigation import LOCATION, REFRESH
 from app.pages.visit import Visit
@@ -26,11 +38,13 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/nights/(\d{1,10})/channels": channels.page,
     r"/nights/(\d{1,10})/review": review.page,
     r"/nights/(\d{1,10})/history": history.page,
+    r"/nights/(\d{1,10})/report": report.page,
+    r"/settings": settings.page,
     r"/patients/(\d{1,10})": patient.page,
     r"/uploads/(\d{1,10})": upload.page,
     r"/studies": studies.page,
 }
-_SECTIONS = {"Nights": "/", "Studies": "/studies"}
+_SECTIONS = {"Nights": "/", "Studies": "/studies", "Settings": "/settings"}
 _THEME: Any = {
     "fontFamily": "system-ui, sans-serif",
     "colors": {"accent": ["#e7f1f8"] * 3 + ["#8fc4e8"] * 3 + [ACCENT] + ["#095a8a"] * 3},

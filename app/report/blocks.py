@@ -36,6 +36,7 @@ def _style(size_pt: float, font: str = REGULAR, colour: str = theme.INK, **more:
 TITLE = _style(16, BOLD, spaceAfter=3)
 HEADING = _style(10.5, BOLD, spaceBefore=11, spaceAfter=4, keepWithNext=True)
 SUBHEADING = _style(8.5, BOLD, spaceBefore=5, spaceAfter=1, keepWithNext=True)
+LEAD = _style(10, BOLD, spaceAfter=2)
 BODY = _style(8.5, spaceAfter=3)
 CAPTION = _style(7.5, colour=theme.MUTED, spaceBefore=3, spaceAfter=2)
 WARNING = ParagraphStyle(
@@ -53,7 +54,8 @@ def section(heading: str, *content: Flowable) -> Flowable:
     return platypus.KeepTogether([text(heading, HEADING), *content])
 
 
-def table(content: Table, width_pt: float) -> Flowable:
+def table(content: Table, width_pt: float, shares: Sequence[float] = ()) -> Flowable:
+    """`shares` of the width for each column, or else what their content needs."""
     columns = len(content.header)
 
     def cells(row: Sequence[str], font: str = REGULAR, colour: str = theme.INK) -> list[Any]:
@@ -75,8 +77,8 @@ def table(content: Table, width_pt: float) -> Flowable:
     for number, row in enumerate(content.rows, start=1):
         if len(row) < columns:
             look.append(("SPAN", (len(row) - 1, number), (-1, number)))
-    rows = [cells(content.header, colour=theme.MUTED), *(cells(row) for row in content.rows)]
-    widths = _column_widths(content, width_pt)
+    rows = [cells(content.header, BOLD, theme.MUTED), *(cells(row) for row in content.rows)]
+    widths = [share * width_pt for share in shares] or _column_widths(content, width_pt)
     return platypus.Table(rows, widths, style=look, repeatRows=1, splitInRow=1, hAlign="LEFT")
 
 
@@ -103,6 +105,31 @@ def key_figure_tiles(figures: Sequence[KeyFigure], width_pt: float) -> Flowable:
     return platypus.Table([[tile(f) for f in figures]], widths, style=look, spaceBefore=5)
 
 
+def figure_grid(figures: Sequence[tuple[str, str]], width_pt: float, columns: int = 5) -> Flowable:
+    """Small labels, each over its value."""
+    cells = [
+        [
+            text(label, _style(6.5, colour=theme.MUTED)),
+            text(
+                value, _style(9, BOLD) if value[:1].isdigit() else _style(7.5, colour=theme.MUTED)
+            ),
+        ]
+        for label, value in figures
+    ]
+    rows = [cells[first : first + columns] for first in range(0, len(cells), columns)]
+    look = [("FONTNAME", (0, 0), (-1, -1), REGULAR), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    widths = [width_pt / columns] * columns
+    return platypus.Table(rows or [[[]]], widths, style=[*look, *_padding(6, 3)], spaceBefore=3)
+
+
+def fitted(drawing: Any, width_pt: float, height_pt: float) -> Flowable:
+    """Scaled down if it would not fit on a page."""
+    factor = min(1.0, width_pt / drawing.width, (height_pt - 1) / drawing.height)
+    drawing.scale(factor, factor)
+    drawing.width, drawing.height = drawing.width * factor, drawing.height * factor
+    return drawing
+
+
 def _padding(sideways_pt: float, upright_pt: float) -> list[tuple[Any, ...]]:
     sides = {"LEFT": sideways_pt, "RIGHT": sideways_pt, "TOP": upright_pt, "BOTTOM": upright_pt}
     return [(f"{side}PADDING", (0, 0), (-1, -1), pt) for side, pt in sides.items()]
@@ -112,14 +139,16 @@ def _column_widths(content: Table, width_pt: float) -> list[float]:
     """Headers wrap before cells do, and long cells before short ones."""
     register_fonts()
 
-    def needed(words: str) -> float:
-        return float(stringWidth(words, REGULAR, _CELL_PT))
+    def needed(words: str, font: str = REGULAR) -> float:
+        return float(stringWidth(words, font, _CELL_PT))
 
     full = [row for row in content.rows if len(row) == len(content.header)]
     wanted = []
     for column, title in enumerate(content.header):
         cells = [row[column] for row in (full if column else content.rows)]
-        widest = max(map(needed, [*title.split(), *cells]), default=0.0)
+        widest = max(
+            [*(needed(word, BOLD) for word in title.split()), *map(needed, cells)], default=0.0
+        )
         wanted.append(widest + 2 * _CELL_PADDING_PT + 1)
     limit = width_pt
     while sum(min(width, limit) for width in wanted) > width_pt:

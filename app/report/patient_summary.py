@@ -2,58 +2,62 @@
 
 from collections.abc import Iterator
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults
-from app.figures import detector_tables, night_tables, wording
-from app.figures.night_overview import night_overview
+from app.figures import detector_tables, index_tables, night_tables, wording
+from app.figures.night_overview import detector_overview
 from app.figures.triggered import triggered_caption, triggered_figure
 from app.report import blocks
-from app.report.blocks import BODY, CAPTION, HEADING, SUBHEADING, TITLE, WARNING, section, text
+from app.report.blocks import CAPTION, HEADING, SUBHEADING, WARNING, section, text
 from app.report.document import Document
 from app.report.drawing import draw_figure
+from app.report.first_page import first_page
+from app.report.letter import Letter
 
 _GUTTER_PT = 24
+_INDEX_COLUMNS = (0.3, 0.14, 0.56)
 
 
-def render_patient_summary(results: NightResults) -> bytes:
-    night = results.night
+def render_patient_summary(results: NightResults, letter: Letter | None = None) -> bytes:
+    night, letter = results.night, letter or Letter()
     patient = night.patient.code or night.name
+    stamps = {
+        "SYNTHETIC DATA": night.synthetic,
+        "AUTOMATIC SCORING": bool(index_tables.automatic_warning(results)),
+        "DRAFT": letter.signature is None,
+    }
+    identity = (patient, night.patient.name, wording.started(night.start))
     document = Document(
         title=f"Sleep study summary: {patient}",
-        running_head=" · ".join(
-            filter(None, (patient, night.patient.name, wording.started(night.start)))
-        ),
-        stamp="SYNTHETIC DATA" if night.synthetic else "",
+        running_head=" · ".join(filter(None, identity)),
+        stamp=" · ".join(stamp for stamp, applies in stamps.items() if applies),
+        page_size=letter.lab.paper.size_pt,
     )
     width_pt = document.width_pt
     return document.render(
         [
-            *_opening(results, patient, width_pt),
-            section("The night", draw_figure(night_overview(results), width_pt)),
+            first_page(results, letter, document),
+            PageBreak(),
+            *_indices(results, width_pt),
             *_stages_and_events(results, width_pt),
-            *_detectors(results, width_pt),
+            *_signals(results, width_pt),
+            *_detectors(results, document),
             _triggered(results, width_pt),
-            *_footing(results, width_pt),
+            *_about_detectors(results),
         ]
     )
 
 
-def _opening(results: NightResults, patient: str, width_pt: float) -> Iterator[Flowable]:
-    night = results.night
-    yield text("Sleep study summary", TITLE)
-    yield text(", ".join(filter(None, (f"Patient {patient}", night_tables.patient_line(night)))))
-    scored = f"Scoring: {night.reference.name}" if night.reference else "No scoring was given"
-    yield text(f"Night {night.name} · {wording.started(night.start)} · {scored}")
-    if night.synthetic:
-        yield text(wording.SYNTHETIC, WARNING)
-    yield blocks.key_figure_tiles(night_tables.key_figures(results), width_pt)
-    yield text(wording.NOT_A_DEVICE, CAPTION)
+def _indices(results: NightResults, width_pt: float) -> Iterator[Flowable]:
+    yield text("Indices", HEADING)
+    for table in index_tables.index_tables(results.indices):
+        yield KeepTogether([blocks.table(table, width_pt, _INDEX_COLUMNS), Spacer(0, 5)])
 
 
 def _stages_and_events(results: NightResults, width_pt: float) -> Iterator[Flowable]:
-    stages, events = known(results.stages), night_tables.event_table(results.night)
+    stages, events = known(results.stages), night_tables.event_table(results)
     tables = [night_tables.stage_table(stages)] if stages else []
     tables += [events] if events.rows else []
     if tables:
@@ -63,13 +67,25 @@ def _stages_and_events(results: NightResults, width_pt: float) -> Iterator[Flowa
         yield section("Stages and events", blocks.side_by_side(columns, widths))
 
 
-def _detectors(results: NightResults, width_pt: float) -> Iterator[Flowable]:
-    content = [blocks.table(detector_tables.detector_table(results), width_pt)]
+def _signals(results: NightResults, width_pt: float) -> Iterator[Flowable]:
+    if results.quality:
+        yield section("Signal quality", text(night_tables.quality_caption(results.quality)))
+        if (faults := night_tables.quality_table(results.quality)).rows:
+            yield blocks.table(faults, width_pt)
+    if warnings := results.night.warnings:
+        yield section("Notes on the files", *map(text, warnings))
+
+
+def _detectors(results: NightResults, document: Document) -> Iterator[Flowable]:
+    content = [blocks.table(detector_tables.detector_table(results), document.width_pt)]
     if warning := detector_tables.flattery_warning(results):
         content.insert(0, text(warning, WARNING))
     if results.detectors:
         content.append(text(detector_tables.detector_caption(results), CAPTION))
     yield section("Detectors", *content)
+    if results.detectors:
+        figure = draw_figure(detector_overview(results), document.width_pt)
+        yield blocks.fitted(figure, document.width_pt, document.height_pt)
 
 
 def _triggered(results: NightResults, width_pt: float) -> Flowable:
@@ -77,24 +93,15 @@ def _triggered(results: NightResults, width_pt: float) -> Flowable:
     if isinstance(groups, Missing):
         return section(heading, text(f"{wording.NOT_AVAILABLE}: {groups.reason}."))
     figure = draw_figure(triggered_figure(groups), width_pt)
-    return section(heading, figure, text(triggered_caption(groups), CAPTION))
+    return section(heading, figure, text(triggered_caption(groups, results.triggered_on), CAPTION))
 
 
-def _footing(results: NightResults, width_pt: float) -> Iterator[Flowable]:
-    if results.quality:
-        yield text("Signal quality", HEADING)
-        yield text(night_tables.quality_caption(results.quality))
-        if (faults := night_tables.quality_table(results.quality)).rows:
-            yield blocks.table(faults, width_pt)
-    if results.night.warnings:
-        yield text("Notes on the files", HEADING)
-        yield from (text(warning, BODY) for warning in results.night.warnings)
-    if results.detectors:
-        yield text("About the detectors", HEADING)
+def _about_detectors(results: NightResults) -> Iterator[Flowable]:
     told: set[str] = set()
-    for result in results.detectors:
-        yield text(result.name, SUBHEADING)
-        yield text(" ".join(result.prediction.scoring.notes))
-        for paragraph in detector_tables.about_detector(result):
-            yield text("Its limits are as above." if paragraph in told else paragraph, CAPTION)
-            told.add(paragraph)
+    for number, result in enumerate(results.detectors):
+        paragraphs = detector_tables.about_detector(result)
+        words = [*result.prediction.scoring.notes, *(p for p in paragraphs if p not in told)]
+        words += ["Its limits are as above."] * (not told.isdisjoint(paragraphs))
+        told.update(paragraphs)
+        block = [text(result.name, SUBHEADING), text(" ".join(words), CAPTION)]
+        yield KeepTogether(block) if number else section("About the detectors", *block)

@@ -64,6 +64,7 @@ def correct_channels(
     outdated, current = (read_night(files, options).warnings for options in (before, after))
     with workspace.db.write() as session:
         row = night_row(session, night_id, lock=True)
+        row.revision += after != before
         row.read_options = READ_OPTIONS.dump_python(after, mode="json")
         kept = (w for w in row.warnings if w not in outdated and not w.startswith(montages.NOTICE))
         row.warnings = list(dict.fromkeys([*current, *kept]))

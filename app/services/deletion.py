@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.db.database import lock_file_store
-from app.db.tables import FileRow, JobRow, NightRow
+from app.db.tables import FileRow, JobRow, NightRow, ReportRow
 from app.services import audit
 from app.services.access import User
 from app.services.jobs import JobKind, job_of
@@ -34,7 +34,8 @@ def delete_patient(workspace: Workspace, user: User, patient_id: int) -> None:
 
 def _delete_rows(session: Session, user: User, night_id: int) -> list[str]:
     row = night_row(session, night_id, lock=True)
-    hashes = [file.sha256 for file in row.files]
+    signed = session.scalars(select(ReportRow.sha256).filter_by(night_id=row.id))
+    hashes = [*(file.sha256 for file in row.files), *signed]
     audit.record(session, user, "deleted the night", row)
     session.execute(delete(JobRow).where(job_of(JobKind.NIGHT, row.id)))
     session.execute(delete(NightRow).filter_by(id=row.id))

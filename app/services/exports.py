@@ -1,5 +1,6 @@
 """Giving data back: scorings, a de-identified recording, and the cohort's indices."""
 
+import re
 import uuid
 from enum import StrEnum
 from pathlib import Path
@@ -77,17 +78,18 @@ def index_table(
         .order_by(PatientRow.label, NightRow.start_date, NightRow.id)
     )
     with workspace.db.read() as session:
-        rows = list(index_rows(_indexed(row, status) for row, status in session.execute(query)))
+        rows = list(index_rows([_indexed(row, status) for row, status in session.execute(query)]))
     content = csv_bytes(rows) if format is TableFormat.CSV else xlsx_bytes(rows, "Indices")
     with workspace.db.write() as session:
         audit.record(session, user, "exported", detail=f"indices of {len(rows) - 1} nights")
     return Download(f"indices.{format}", _MEDIA_TYPES[format], content)
 
 
+def safe_file_name(name: str) -> str:
+    return re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).lstrip(". ")
+
+
 def _indexed(row: NightRow, status: str) -> IndexedNight:
-    scoring, whose, note = None, None, "its analysis has not finished"
-    if status == Status.DONE and row.summary:
-        scoring, whose, note = row.summary["scoring"], row.summary.get("reference"), row.index_note
-    return IndexedNight(
-        row.patient.label, row.name, start_of(row), row.synthetic, scoring, note, whose
-    )
+    reading = row.summary.get("reading") if status == Status.DONE and row.summary else None
+    note = "its analysis has not finished, or is from before these indices"
+    return IndexedNight(row.patient.label, row.name, start_of(row), row.synthetic, reading, note)

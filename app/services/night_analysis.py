@@ -14,7 +14,16 @@ from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults, analyse_night, assess
 from analysis.results.predictions import Prediction, Predictions, update_predictions
 from analysis.results.summary import summarise
-from app.db.tables import CardRow, DraftRow, JobRow, NightRow, PredictionRow, ScoreRow, ScoringRow
+from app.db.tables import (
+    CardRow,
+    DraftRow,
+    JobRow,
+    NightRow,
+    PredictionRow,
+    ReportRow,
+    ScoreRow,
+    ScoringRow,
+)
 from app.services import audit, jobs
 from app.services.access import User
 from app.services.errors import ConflictError
@@ -49,7 +58,9 @@ def _storing(results: NightResults, claim: Claim) -> Store:
     def store(session: Session) -> None:
         row = night_row(session, claim.subject_id)
         _replace_predictions(session, row, results, claim.user_id)
+        row.revision += summary != row.summary
         row.summary = summary
+        row.index_automatic = results.automatic or results.night.staged_automatically
         index = results.index
         if isinstance(index, Missing):
             row.index_name, row.index_value, row.index_note = None, None, index.reason
@@ -86,20 +97,20 @@ def _replace_predictions(
     # An unchanged scoring keeps its id, and so the addresses of views that show it.
     unchanged = {load_scoring(session, row): row for row in earlier.all()}
     session.execute(delete(PredictionRow).where(PredictionRow.night_id == night.id))
-    for result in results.detectors:
-        prediction = result.prediction
+    judged = {result.name: result for result in results.detectors}
+    for prediction in results.predictions.made:
         saved = unchanged.get(prediction.scoring)
         saved = saved or save_scoring(session, night.id, prediction.scoring, user_id)
         row = PredictionRow(
             night_id=night.id,
-            detector=result.name,
+            detector=prediction.scoring.name,
             scoring_id=saved.id,
             card_digest=_save_card(session, prediction.card) if prediction.card else None,
             trained_on=prediction.trained_on,
         )
         session.add(row)
         session.flush()
-        if confusion := known(result.confusion):
+        if (result := judged.get(row.detector)) and (confusion := known(result.confusion)):
             figures = {"mcc": confusion.mcc, "borrowed": result.borrowed, **vars(confusion)}
             session.add(ScoreRow(prediction_id=row.id, **figures))
     session.add_all(
@@ -110,9 +121,10 @@ def _replace_predictions(
 
 
 def _drop_outdated_scorings(session: Session, night: NightRow) -> None:
-    """Except those that somebody's draft or version began from."""
+    """Except those that somebody's draft, version or signed report rests on."""
     uses = (
         select(PredictionRow.scoring_id).filter_by(night_id=night.id),
+        select(ReportRow.scoring_id).filter_by(night_id=night.id),
         select(DraftRow.base_id).filter_by(night_id=night.id),
         select(ScoringRow.parent_id).filter_by(night_id=night.id),
     )

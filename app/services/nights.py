@@ -11,7 +11,8 @@ from sqlalchemy.orm import Session
 from analysis.formats.reading import read_recording
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import InputError, Night, Origin, Patient, Recording, Start
-from app.db.tables import NightRow, PatientRow, ScoringRow
+from analysis.night.bounds import Bounds
+from app.db.tables import NightRow, PatientRow, PredictionRow, ScoringRow
 from app.services.errors import NotFoundError
 from app.services.scoring_rows import load_scoring
 from app.services.workspace import Workspace
@@ -44,10 +45,12 @@ def reference_row(session: Session, night_id: int) -> ScoringRow | None:
 
 
 def staging_row(session: Session, night_id: int) -> ScoringRow | None:
-    """The reference or, if that has no stages, the latest that people staged."""
+    """The reference, or else the latest that people staged, or else the automatic stages."""
     staged = select(ScoringRow).filter_by(night_id=night_id, has_stages=True)
-    by_people = staged.where(ScoringRow.origin != Origin.DETECTOR)
-    best_first = by_people.order_by(ScoringRow.is_reference.desc(), ScoringRow.id.desc())
+    automatic = ScoringRow.origin == Origin.DETECTOR
+    predicted = select(PredictionRow.scoring_id).filter_by(night_id=night_id)
+    current = staged.where(~automatic | ScoringRow.id.in_(predicted))
+    best_first = current.order_by(automatic, ScoringRow.is_reference.desc(), ScoringRow.id.desc())
     return session.scalar(best_first.limit(1))
 
 
@@ -62,6 +65,7 @@ def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
         scorings=tuple(load_scoring(session, scoring) for scoring in scorings),
         start=start_of(row),
         warnings=tuple(row.warnings),
+        bounds=Bounds(**row.bounds),
     )
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import func, or_, select, update
 from sqlalchemy.orm import Session
 
 from analysis.formats.text import printable
@@ -65,6 +65,9 @@ def edit_patient(workspace: Workspace, user: User, patient_id: int, details: Pat
                 f"Another patient has the code {code}. If they are one person, move the nights."
             )
         recoded = code != (row.code or "")
+        if Patient(code, name, sex, details.birth_date) != patient_of(row):
+            own = update(NightRow).filter_by(patient_id=row.id)
+            session.execute(own.values(revision=NightRow.revision + 1))
         row.code, row.label = code or None, code or row.label
         row.name, row.sex, row.birth_date = name, sex, details.birth_date
         audit.record(session, user, "edited the patient", patient_id=row.id)

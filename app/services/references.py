@@ -22,7 +22,7 @@ from app.services.workspace import Workspace
 def changing_night(
     workspace: Workspace, user: User, night_id: int
 ) -> Iterator[tuple[Session, NightRow]]:
-    """A transaction on a locked night. If its reference or patient changes, its figures follow.
+    """A transaction on a locked night, whose figures follow its reference, patient and bounds.
 
     That is done before returning, but under a job's lease: if this process dies first, a worker
     does it instead.
@@ -35,6 +35,7 @@ def changing_night(
         session.flush()
         changed = _footing(session, row) != before
         if changed:
+            row.revision += 1
             restaged = _stages(session, row) != stages
             claim = jobs.take_or_enqueue(session, user, JobKind.NIGHT, row.id)
     if claim:
@@ -49,7 +50,12 @@ def set_reference(session: Session, scoring: ScoringRow) -> None:
 
 
 def _footing(session: Session, night: NightRow) -> tuple[object, ...]:
-    return reference_row(session, night.id), staging_row(session, night.id), night.patient.code
+    return (
+        reference_row(session, night.id),
+        staging_row(session, night.id),
+        night.patient.id,
+        night.bounds,
+    )
 
 
 def _stages(session: Session, night: NightRow) -> tuple[Stage, ...]:

@@ -33,10 +33,11 @@ def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int
             "number": number,
             "stage": stage,
             "probability": probability,
+            "stage_confidence": confidence,
             "assessed": number not in scoring.unassessed,
         }
-        for number, (stage, probability, _) in enumerate(
-            zip_longest(scoring.stages, scoring.probabilities, reach)
+        for number, (stage, probability, confidence, _) in enumerate(
+            zip_longest(scoring.stages, scoring.probabilities, scoring.stage_confidence, reach)
         )
     ]
     events = [
@@ -51,7 +52,7 @@ def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int
 
 def load_scoring(session: Session, row: ScoringRow) -> Scoring:
     epochs = session.execute(
-        select(EpochRow.stage, EpochRow.probability, EpochRow.assessed)
+        select(EpochRow.stage, EpochRow.probability, EpochRow.assessed, EpochRow.stage_confidence)
         .where(EpochRow.scoring_id == row.id)
         .order_by(EpochRow.number)
     ).all()
@@ -60,16 +61,18 @@ def load_scoring(session: Session, row: ScoringRow) -> Scoring:
         .where(EventRow.scoring_id == row.id)
         .order_by(EventRow.number)
     )
+    confidence = tuple(epoch.stage_confidence for epoch in epochs)
     return Scoring(
         name=row.name,
         origin=Origin(row.origin),
-        stages=tuple(Stage(stage) for stage, _, _ in epochs if stage),
+        stages=tuple(Stage(epoch.stage) for epoch in epochs if epoch.stage),
         events=tuple(
             Event(at, length, EventKind(kind), *rest) for at, length, kind, *rest in events
         ),
         covers_breathing=row.covers_breathing,
-        probabilities=tuple(p for _, p, _ in epochs) if row.has_probabilities else (),
-        unassessed=frozenset(n for n, (_, _, assessed) in enumerate(epochs) if not assessed),
+        probabilities=tuple(epoch.probability for epoch in epochs) if row.has_probabilities else (),
+        unassessed=frozenset(n for n, epoch in enumerate(epochs) if not epoch.assessed),
+        stage_confidence=confidence if any(confidence) else (),
         notes=tuple(row.notes),
         comments=tuple(Comment(**comment) for comment in row.comments),
         borrowed_from=tuple(row.borrowed_from),

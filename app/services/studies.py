@@ -86,7 +86,7 @@ def _stored_cohort(workspace: Workspace, session: Session, night_ids: Sequence[i
         if row.patient_id not in labels:
             labels[row.patient_id] = distinct(row.patient.label, set(labels.values()))
         try:
-            night = load_night(workspace, session, row)
+            night = load_night(workspace, session, row).as_people_scored()
         except InputError as error:
             unreadable[name] = str(error)
             continue

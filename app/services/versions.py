@@ -40,7 +40,9 @@ def add_version(
 ) -> ScoringRow:
     """The night's first scoring by people is its reference in any case."""
     named = replace(scoring, name=_next_name(session, night, scoring.name), origin=Origin.EDITED)
-    row = save_scoring(session, night.id, replace(named, probabilities=()), user.id)
+    row = save_scoring(
+        session, night.id, replace(named, probabilities=(), stage_confidence=()), user.id
+    )
     row.parent_id = parent_id
     if as_reference or reference_row(session, night.id) is None:
         set_reference(session, row)

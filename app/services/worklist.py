@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session, contains_eager
 from analysis.formats.text import printable
 from analysis.measures.indices import Severity, severity_of
 from analysis.night import Origin, Start
-from app.db.tables import DraftRow, FileRow, JobRow, NightRow, PatientRow, ScoringRow
+from app.db.tables import DraftRow, FileRow, JobRow, NightRow, PatientRow, ReportRow, ScoringRow
 from app.services.jobs import JobKind, JobState, job_of, state_of
 from app.services.nights import night_row, start_of
 from app.services.workspace import Workspace
@@ -28,6 +28,7 @@ class Review(StrEnum):
     NOT_REVIEWED = "not_reviewed"
     IN_REVIEW = "in_review"
     REVIEWED = "reviewed"
+    SIGNED = "signed"
 
     @property
     def caption(self) -> str:
@@ -46,10 +47,12 @@ class NightEntry:
     synthetic: bool
     job: JobState
     review: Review
-    # "AHI" or "REI" of the reference scoring. The note is its footing, or why there is none.
+    # "AHI" or "REI" of the night. The note is its footing, or why there is none.
     index_name: str | None
     index_value: float | None
     index_note: str
+    # Whether its events or stages are automatic.
+    index_automatic: bool
     added_at: dt.datetime
 
     @property
@@ -117,6 +120,12 @@ def list_nights(
         return Worklist([_entry(night, job, reviews[night.id]) for night, job in rows], total or 0)
 
 
+def matching_ids(workspace: Workspace, search: str) -> list[int]:
+    query = select(NightRow.id).join(PatientRow).where(*search_terms(search)).order_by(NightRow.id)
+    with workspace.db.read() as session:
+        return list(session.scalars(query))
+
+
 def night_details(workspace: Workspace, night_id: int) -> NightDetails:
     with workspace.db.read() as session:
         row = night_row(session, night_id)
@@ -146,10 +155,17 @@ def _mentions(word: str) -> ColumnElement[bool]:
 def _reviews(session: Session, night_ids: list[int]) -> dict[int, Review]:
     edited = select(ScoringRow.night_id).filter_by(origin=Origin.EDITED)
     reviewed = session.scalars(edited.where(ScoringRow.night_id.in_(night_ids))).all()
-    drafted = session.scalars(select(DraftRow.night_id).where(DraftRow.night_id.in_(night_ids)))
+    drafted = session.scalars(
+        select(DraftRow.night_id).where(DraftRow.night_id.in_(night_ids))
+    ).all()
+    current = (
+        select(ReportRow.night_id).join(NightRow).where(ReportRow.revision == NightRow.revision)
+    )
+    signed = session.scalars(current.where(NightRow.id.in_(night_ids))).all()
     return {
         **dict.fromkeys(night_ids, Review.NOT_REVIEWED),
         **dict.fromkeys(reviewed, Review.REVIEWED),
+        **dict.fromkeys(signed, Review.SIGNED),
         **dict.fromkeys(drafted, Review.IN_REVIEW),
     }
 
@@ -169,5 +185,6 @@ def _entry(night: NightRow, job: JobRow, review: Review) -> NightEntry:
         index_name=night.index_name,
         index_value=night.index_value,
         index_note=night.index_note,
+        index_automatic=night.index_automatic,
         added_at=night.created_at,
     )

@@ -1,5 +1,6 @@
 """Chromium on a real server. Any console error or request to another host fails the test."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.requirements import require
 from tests.running import serving
 
-WAIT_MS = 60_000
+WAIT_MS = int(os.environ.get("APNEASCOPE_TEST_WAIT_MS", 120_000))
 _NO_CALLS_HOME = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -30,3 +30,23 @@ def test_scores_on_a_patient_the_models_were_trained_on_are_marked(real_data, pa
 def test_a_whole_night_in_three_files_shows_its_ahi(real_data, page):
     upload_and_open(page, sorted((real_data / "ucd-night").iterdir()), "ucddb018")
     expect(page.locator("#key-figures .value").first).to_have_text("1.9")
+
+
+def test_an_unscored_psg_is_read_automatically_and_can_be_signed(real_data, page, tmp_path):
+    (tmp_path / "unscored.edf").symlink_to(real_data / "full-psg/psg.edf")
+    upload_and_open(page, [tmp_path / "unscored.edf"], "unscored")
+    expect(page.get_by_text("the sleep stages and breathing events have not been")).to_be_visible()
+    expect(page.locator("#key-figures")).to_contain_text(re.compile(r"AHI \(automatic\)\d+\.\d"))
+    expect(page.locator("#overview")).to_contain_text("yasa, automatic")
+    page.get_by_role("link", name="Review them").click()
+    expect(page.locator("[data-drawn='0']")).to_be_visible()
+    page.keyboard.press("End")
+    page.keyboard.press(",")
+    expect(page.locator("[data-part=selection]")).to_contain_text("airflow")
+    page.get_by_role("link", name="Report", exact=True).click()
+    page.get_by_label("Interpretation").fill("Obstructive events in REM.")
+    expect(page.get_by_text("Saved in the draft.")).to_be_visible()
+    page.get_by_role("button", name="Sign the report").click()
+    expect(page.locator("#signed-reports")).to_contain_text("Current")
+    text = downloaded_pdf_text(page)
+    assert all(w in text for w in ("AUTOMATIC SCORING", "Obstructive events in REM.", "Signed by"))

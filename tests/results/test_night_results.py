@@ -31,7 +31,6 @@ def test_the_summary_of_a_worked_example():
     summary = as_json(with_n1_rule(WORKED))
     assert summary["recording"] is None
     assert summary["scoring"] == {
-        "covers_breathing": True,
         "epochs": {"W": 1, "N1": 3, "N2": 3, "N3": 0, "R": 0, "unscored": 1},
         "events": {"hypopnea": 3},
         "tst_min": 3,

@@ -66,6 +66,6 @@ def test_indices_keep_names_as_text_and_unknown_figures_empty(client, night_id, 
     workbook = CalamineWorkbook.from_filelike(
         io.BytesIO(client.get("/api/v1/indices.xlsx").content)
     )
-    assert (unscored["patient"], unscored["ahi"], unscored["hypopnea_count"]) == ("'=1+1", "", "")
+    assert (unscored["patient"], unscored["ahi"], unscored["hypopnea_index"]) == ("'=1+1", "", "")
     assert float(scored["ahi"]) == client.get(f"/api/v1/nights/{night_id}").json()["ahi"]
     assert workbook.get_sheet_by_index(0).to_python()[1][0] == "=1+1"

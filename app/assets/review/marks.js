@@ -78,7 +78,11 @@ function epochs(pen, geometry, scoring, lane, look) {
       const name = { R: "REM", W: "Wake", unscored: "Unscored" }[stage] ?? stage;
       const colour = DARK_STAGES.includes(stage) ? "#fff" : INK;
       box(pen, look.stages[stage], x, top, width - 1, LANE.stage);
-      write(pen, width > 120 ? `${name} · epoch ${epoch + 1}` : name, left, top + 7.5, { colour, room: width - 6 });
+      const guess = scoring.automatic ?? scoring;
+      const sure = guess.stages[epoch] === stage && guess.stage_confidence?.[epoch];
+      const automatic = sure ? ` · auto ${Math.round(100 * sure)}%` : "";
+      const words = width > 120 ? `${name}${automatic} · epoch ${epoch + 1}` : `${name}${sure ? "?".repeat(sure < 0.6) : ""}`;
+      write(pen, words, left, top + 7.5, { colour, room: width - 6 });
     }
     if (typeof probability === "number") {
       box(pen, ACCENT, x, top + LANE.height - 1 - probability * room, width - 1, probability * room, 0.2);

@@ -58,6 +58,7 @@ class Review {
     [parts.a.value, parts.b.value] = [setup.a, setup.b ?? ""];
     await this.compare();
     this.listen();
+    this.root.classList.remove("starting");
     Number(asked.around) ? view.centre(Number(asked.around)) : view.show(Number(asked.t) || 0);
     parts.sheet.focus({ preventScroll: true });
   }
@@ -67,6 +68,8 @@ class Review {
     const { parts, api } = this;
     const [a, b] = [Number(parts.a.value), Number(parts.b.value) || null];
     const address = `${api}/drafts/${a}`;
+    this.queue = new Queue([], null, null, this.look);
+    parts.queue.replaceChildren();
     const [stored, original, theirs, found] = await Promise.all([
       this.draft?.address === address ? null : get(address),
       get(`${address}/start`),
@@ -74,8 +77,11 @@ class Review {
       b ? get(`${api}/disagreements?a=${a}&b=${b}`) : [],
     ]);
     const own = a ? await get(`${api}/scorings/${a}`) : { name: "New scoring" };
+    const automatic = this.setup.stager && (a === this.setup.stager || !own.stages?.length)
+      ? await get(`${api}/scorings/${this.setup.stager}`)
+      : null;
     if (a !== Number(parts.a.value) || b !== (Number(parts.b.value) || null)) return;
-    Object.assign(this, { aId: a, aName: own.name, own, b: theirs && { ...theirs, id: b } });
+    Object.assign(this, { aId: a, aName: own.name, own, automatic, b: theirs && { ...theirs, id: b } });
     this.queue = Object.assign(new Queue(found, original, this.b, this.look), { filter: parts.filter.value, order: parts.order.value });
     const status = () => this.draft && showSaving(parts, this.draft, this.attempt);
     if (stored) this.draft = new Draft(address, stored, { changed: () => this.edited(), saved: () => this.measure(), status });
@@ -122,7 +128,7 @@ class Review {
     const wanted = { start, length, columns, duration: night.duration_s, channels: numbers, filtered: montage.choices.filtered };
     const page = this.pages.get({ ...wanted, direction: this.direction });
     const { probabilities, unassessed } = this.own;
-    const a = { ...(this.preview ?? this.draft.content), name: this.aName, probabilities, unassessed };
+    const a = { ...(this.preview ?? this.draft.content), name: this.aName, probabilities, unassessed, automatic: this.automatic };
     const traces = [page, start, length, geometry.width, geometry.height, String(numbers), JSON.stringify(montage.choices)];
     if (traces.some((part, n) => part !== this.drawn?.[n])) drawTraces(parts.traces, geometry, montage, page);
     this.drawn = traces;
@@ -195,8 +201,11 @@ export async function mount(root, signal) {
     const layout = fetch(new URL("layout.html", import.meta.url)).then((answer) => answer.text());
     const night = await get(`/api/v1/nights/${setup.night_id}/viewing`);
     root.innerHTML = await layout;
+    // Hidden until its controls work.
+    root.classList.add("starting");
     if (!signal.aborted) await new Review(root, setup, night, signal).start();
   } catch (error) {
+    root.classList.remove("starting");
     root.replaceChildren(make("div", { className: "notice error", role: "alert" }, `The review cannot be opened. ${error.message}`));
   }
 }

@@ -1,0 +1,113 @@
+"""Sleep stages from YASA (Vallat and Walker 2021), for a night that has none."""
+
+import warnings
+from importlib.metadata import version
+
+import numpy as np
+
+from analysis.detectors.inputs import Source, available_channels
+from analysis.night import (
+    EPOCH_S,
+    SCORED_STAGES,
+    Channel,
+    Mask,
+    Night,
+    Origin,
+    Recording,
+    Samples,
+    Scoring,
+    Stage,
+    UnavailableError,
+)
+from analysis.night.cache import Arrays
+from analysis.night.montage import chin_channel, eye_channels
+from analysis.signals.quality import usable_epochs
+from analysis.signals.resampling import bridged, resampled
+
+STAGER = "yasa"
+RATE_HZ = 100
+LOWEST_RATE_HZ = 81.0
+FEWEST_EPOCHS = 10
+# YASA scales its features by the night's own range, which a short recording does not span.
+SHORT_NIGHT_EPOCHS = 240
+# An EOG or EMG is used only if it is there nearly whenever the EEG is.
+_LEAST_SHARED_EPOCHS = 0.9
+# The interquartile range that an uncalibrated EEG is scaled to: an ordinary night's.
+_USUAL_IQR_UV = 22.0
+_EPOCH_SAMPLES = round(RATE_HZ * EPOCH_S)
+
+
+def automatic_stages(night: Night) -> Scoring:
+    """Epochs without usable EEG stay unscored."""
+    recording = night.signals
+    candidates = available_channels(night, Source.EEG, LOWEST_RATE_HZ)
+    most = max(usable_epochs(recording, channel).sum() for channel in candidates)
+    eeg = next(c for c in candidates if usable_epochs(recording, c).sum() >= 0.9 * most)
+    usable = usable_epochs(recording, eeg)
+    if usable.sum() < FEWEST_EPOCHS:
+        raise UnavailableError("there are under 5 min of usable EEG to stage")
+    others = {"eog": next(iter(eye_channels(recording)), None), "emg": chin_channel(recording)}
+    channels = {"eeg": eeg} | {
+        k: c for k, c in others.items() if c and _helps(recording, c, usable)
+    }
+    inputs = (version("yasa"), [channel.key for channel in channels.values()], usable.tolist())
+    odds = recording.cache.get("stages", inputs, lambda: _classify(channels, usable))["odds"]
+    answers = dict(zip(np.flatnonzero(usable).tolist(), odds, strict=True))
+    rows = [answers.get(epoch) for epoch in range(len(usable))]
+    return Scoring(
+        name=STAGER,
+        origin=Origin.DETECTOR,
+        stages=tuple(Stage.UNSCORED if r is None else SCORED_STAGES[r.argmax()] for r in rows),
+        stage_confidence=tuple(None if r is None else round(float(r.max()), 3) for r in rows),
+        notes=_notes(list(channels.values()), len(odds)),
+    )
+
+
+def _helps(recording: Recording, channel: Channel, staged: Mask) -> bool:
+    sound = usable_epochs(recording, channel)[staged].mean() >= _LEAST_SHARED_EPOCHS
+    return bool(sound) and channel.unit == "uV" and channel.rate_hz >= LOWEST_RATE_HZ
+
+
+def _notes(channels: list[Channel], epoch_count: int) -> tuple[str, ...]:
+    eeg = channels[0]
+    notes = {
+        f"Staged by YASA from {', '.join(channel.label for channel in channels)}.": True,
+        "The EEG is uncalibrated, and was scaled to a usual amplitude.": eeg.unit != "uV",
+        "YASA learned from central EEG against a mastoid, which this is not known to be.": (
+            not (eeg.site.startswith("C") and eeg.reference.startswith("M"))
+        ),
+        "It is less reliable on so short a recording.": epoch_count < SHORT_NIGHT_EPOCHS,
+    }
+    return tuple(note for note, applies in notes.items() if applies)
+
+
+def _classify(channels: dict[str, Channel], usable: Mask) -> Arrays:
+    """Each usable epoch's probabilities of W, N1, N2, N3 and R."""
+    try:
+        # Imported here because they take seconds, and most commands never stage.
+        import lightgbm  # noqa: F401
+        import mne
+        import yasa
+    except OSError as error:
+        raise UnavailableError(
+            "YASA cannot start without the OpenMP library: install libgomp1 or libomp"
+        ) from error
+    volts = np.array([_microvolts(channel, usable) for channel in channels.values()]) * 1e-6
+    info = mne.create_info(list(channels), RATE_HZ, list(channels), verbose="error")
+    names = {f"{kind}_name": kind for kind in channels}
+    with warnings.catch_warnings():
+        # Its classifier was saved by an older scikit-learn, which is warned of on every load.
+        warnings.simplefilter("ignore")
+        raw = mne.io.RawArray(volts, info, verbose="error")
+        odds = yasa.SleepStaging(raw, **names).predict().proba
+    return {"odds": odds[["WAKE", "N1", "N2", "N3", "REM"]].to_numpy()}
+
+
+def _microvolts(channel: Channel, usable: Mask) -> Samples:
+    """The usable epochs end to end, so that a dead lead does not upset the scaling of the rest."""
+    signal = np.resize(resampled(channel, RATE_HZ), (len(usable), _EPOCH_SAMPLES))
+    kept = bridged(signal[usable].ravel())
+    if channel.unit == "uV":
+        return kept
+    lower, upper = np.percentile(kept, [25, 75])
+    return kept * (_USUAL_IQR_UV / ((upper - lower) or 1.0))

@@ -1,0 +1,44 @@
+"""The lab's name, logo and paper."""
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
+
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.multipart import FILES_BODY, receive_files
+from app.report.letter import MAX_LOGO_BYTES, Paper
+from app.services import lab
+
+router = APIRouter(prefix="/lab", tags=["reports"])
+
+
+class LabDetails(BaseModel):
+    name: str = ""
+    paper: Paper = Paper.A4
+
+
+@router.get("")
+def get_lab(workspace: CurrentWorkspace) -> LabDetails:
+    found = lab.get_lab(workspace)
+    return LabDetails(name=found.name, paper=found.paper)
+
+
+@router.put("")
+def set_lab(details: LabDetails, workspace: CurrentWorkspace, user: CurrentUser) -> LabDetails:
+    lab.set_lab(workspace, user, details.name, details.paper)
+    return get_lab(workspace)
+
+
+@router.put("/logo", status_code=204, openapi_extra=FILES_BODY)
+async def set_logo(request: Request, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    """A PNG or JPEG."""
+    with workspace.files.staging() as staging:
+        file = (await receive_files(request, staging))[0].source
+        await run_in_threadpool(
+            lab.set_logo, workspace, user, file.name, file.read(MAX_LOGO_BYTES + 1)
+        )
+
+
+@router.delete("/logo", status_code=204)
+def remove_logo(workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    lab.set_logo(workspace, user, "", None)

@@ -1,0 +1,117 @@
+"""The physician's interpretation, and signing the report."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from app.figures import index_tables, wording
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked, notify
+from app.pages.navigation import refresh_page
+from app.pages.night import key_figure_cards
+from app.pages.night_frame import night_frame
+from app.pages.visit import Visit
+from app.services import night_analysis, reports, worklist
+from app.services.reports import ReportState
+from app.services.worklist import Review
+
+_SEEN = (State("report-seen", "data"), State("night-id", "data"))
+
+
+def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
+    details = worklist.night_details(visit.workspace, night_id)
+    state = reports.report_state(visit.workspace, night_id)
+    results = night_analysis.night_results(visit.workspace, night_id)
+    pdf = f"/api/v1/nights/{night_id}/report.pdf"
+    automatic = index_tables.automatic_warning(results)
+    unfinished = "A review of this night is unfinished; its edits are not in the report."
+    return [
+        *night_frame(
+            details, "report", [widgets.download_link("Download PDF", pdf, className="button")]
+        ),
+        dcc.Store(
+            id="report-seen", data={"revision": state.revision, "text": state.interpretation}
+        ),
+        widgets.notice(automatic, "warning") if automatic else None,
+        widgets.notice(unfinished, "warning") if details.entry.review is Review.IN_REVIEW else None,
+        key_figure_cards(results),
+        _interpretation(state, " ".join(index_tables.whose_scoring(results))),
+        _signing(visit, night_id, state),
+    ]
+
+
+@callback(
+    Output("report-seen", "data"),
+    Output("interpretation-saved", "children"),
+    Input("interpretation", "value"),
+    *_SEEN,
+)
+def save_interpretation(visit: Visit, words: str, seen: dict[str, Any], night_id: int) -> Any:
+    return _save(visit, night_id, words, seen), "Saved in the draft."
+
+
+@callback(
+    Input("sign", "n_clicks"),
+    State("signer", "value"),
+    State("interpretation", "value"),
+    *_SEEN,
+    running=[(Output("sign", "loading"), True, False)],
+)
+def sign(
+    visit: Visit, _clicks: int, name: str, words: str, seen: dict[str, Any], night_id: int
+) -> None:
+    clicked()
+    revision = _save(visit, night_id, words, seen)["revision"]
+    reports.sign(visit.workspace, visit.user, night_id, name or "", revision)
+    notify("The report is signed.")
+    refresh_page()
+
+
+def _save(visit: Visit, night_id: int, words: str, seen: dict[str, Any]) -> dict[str, Any]:
+    """The signer has seen their own edit, but not one that anybody else made meanwhile."""
+    reports.write_interpretation(visit.workspace, visit.user, night_id, words or "", seen["text"])
+    stored = reports.report_state(visit.workspace, night_id).interpretation
+    return {"revision": seen["revision"] + (stored != seen["text"]), "text": stored}
+
+
+def _interpretation(state: ReportState, footing: str) -> Component:
+    label: Any = {"aria-label": "Interpretation"}
+    field = dmc.Textarea(
+        id="interpretation",
+        value=state.interpretation,
+        placeholder="Your findings and advice, for the first page.",
+        autosize=True,
+        minRows=6,
+        debounce=700,
+        **label,
+    )
+    saved = html.P(id="interpretation-saved", className="caption", role="status")
+    return widgets.card("Interpretation", widgets.caption(footing), html.P(), field, saved)
+
+
+def _signing(visit: Visit, night_id: int, state: ReportState) -> Component:
+    earlier = next((r.signer for r in state.signed if r.account == visit.user.name), None)
+    form = [
+        dmc.TextInput(id="signer", label="Your name", value=earlier or visit.user.name, w=280),
+        dmc.Button("Sign the report", id="sign"),
+    ]
+    rows: list[Any] = [
+        (
+            widgets.download_link(
+                wording.moment(report.signed_at),
+                f"/api/v1/nights/{night_id}/report/signed/{report.id}.pdf",
+            ),
+            report.signer,
+            report.scoring_name,
+            widgets.badge("Current", "normal") if report.current else "Edited since",
+        )
+        for report in state.signed
+    ]
+    signed = widgets.table(Table(("Signed PDF", "By", "Scoring", ""), rows), id="signed-reports")
+    advice = "Signing keeps this very PDF. Any later edit starts a new draft."
+    return widgets.card(
+        "Signature", dmc.Group(form, align="end"), widgets.caption(advice), signed if rows else None
+    )

@@ -1,0 +1,65 @@
+"""The lab's name, logo and paper."""
+
+import base64
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, State, dcc, html
+
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked, notify
+from app.pages.navigation import refresh_page
+from app.pages.visit import Visit
+from app.report.letter import Paper
+from app.services import lab
+
+
+def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
+    found = lab.get_lab(visit.workspace)
+    papers: Any = [{"value": paper.value, "label": paper.capitalize()} for paper in Paper]
+    details = [
+        dmc.TextInput(id="lab-name", label="The lab's name", value=found.name, w=380),
+        dmc.Select(
+            id="lab-paper",
+            label="Paper",
+            value=found.paper,
+            data=papers,
+            allowDeselect=False,
+            w=110,
+        ),
+        dmc.Button("Save", id="save-lab"),
+    ]
+    # A logo is small enough to travel through a callback.
+    logo: list[Any] = [dcc.Upload(dmc.Button("Choose a logo", variant="default"), id="lab-logo")]
+    if found.logo:
+        source = f"data:image/png;base64,{base64.b64encode(found.logo).decode()}"
+        logo.insert(0, html.Img(src=source, alt="The lab's logo", height=48))
+        logo.append(dmc.Button("Remove it", id="remove-logo", variant="subtle"))
+    advice = widgets.caption("A PNG or JPEG. Reports that are already signed stay as they are.")
+    return [
+        widgets.heading("Settings"),
+        widgets.card(
+            "On reports", dmc.Stack([dmc.Group(details, align="end"), dmc.Group(logo)]), advice
+        ),
+    ]
+
+
+@callback(Input("save-lab", "n_clicks"), State("lab-name", "value"), State("lab-paper", "value"))
+def save_lab(visit: Visit, _clicks: int, name: str, paper: str) -> None:
+    clicked()
+    lab.set_lab(visit.workspace, visit.user, name or "", Paper(paper))
+    notify("The settings are saved.")
+
+
+@callback(Input("lab-logo", "contents"), State("lab-logo", "filename"))
+def set_logo(visit: Visit, data_url: str, name: str) -> None:
+    clicked()
+    lab.set_logo(visit.workspace, visit.user, name, base64.b64decode(data_url.partition(",")[2]))
+    refresh_page()
+
+
+@callback(Input("remove-logo", "n_clicks"))
+def remove_logo(visit: Visit, _clicks: int) -> None:
+    clicked()
+    lab.set_logo(visit.workspace, visit.user, "", None)
+    refresh_page()

@@ -1,0 +1,92 @@
+import io
+import zipfile
+
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+from analysis.datasets.synthetic import NightPlan, synthetic_night, write_night
+from tests.running import upload
+
+API = "/api/v1"
+
+
+def pages_of(answer):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(answer.content)).pages]
+
+
+@pytest.fixture
+def night(night_id):
+    return f"{API}/nights/{night_id}"
+
+
+def test_the_pdf_holds_the_apis_figures(client, night):
+    reading = client.get(night).json()["summary"]["reading"]
+    pages = pages_of(client.get(f"{night}/report.pdf"))
+    assert f"{reading['ahi']:.1f} /h {reading['severity'].capitalize()}" in pages[0]
+    known = {key: value for key, value in reading["indices"].items() if value is not None}
+    assert len(known) > 20
+    for key, value in known.items():
+        printed = {f"{near:.{digits}f}" for near in (value - 0.005, value + 0.005) for digits in (0, 1)}
+        footing = reading["footings"][key][1:].rstrip(".")
+        line = next(page for page in pages[1:] if footing in page).partition(footing)[0][-40:]
+        assert any(number in line for number in printed) or pages[1].count(footing) > 1, key
+    assert all("DRAFT" in page and f"of {len(pages)}" in page for page in pages)
+
+
+def test_typed_text_stays_text_in_any_alphabet_on_the_labs_paper(client, night, tmp_path):
+    words = "<b>Ήπια</b> & <img src='x'/> лёгкая"
+    Image.new("RGB", (400, 100), "navy").save(tmp_path / "logo.jpg")
+    client.put(f"{API}/lab", json={"name": "Schlaflabor <Süd>", "paper": "letter"})
+    client.put(f"{API}/lab/logo", files={"files": ("logo.jpg", (tmp_path / "logo.jpg").read_bytes())})
+    client.put(f"{night}/report/interpretation", json={"text": f"{words}\n" * 24})
+    answer = client.get(f"{night}/report.pdf")
+    first = PdfReader(io.BytesIO(answer.content)).pages[0]
+    assert (first.mediabox.width, len(first.images)) == (612, 1)
+    assert pages_of(answer)[0].count(words) == 24
+    assert "Schlaflabor <Süd>" in pages_of(answer)[0]
+    assert client.put(f"{API}/lab/logo", files={"files": ("l.png", b"text")}).status_code == 422
+
+
+def test_signing_keeps_that_pdf_and_an_edit_starts_a_new_draft(client, night, work):
+    report = client.post(f"{night}/report/signed", json={"name": "Dr. Example"}).json()["signed"][0]
+    signed = client.get(f"{night}/report.pdf")
+    assert "Signed by Dr. Example" in pages_of(signed)[0]
+    assert "DRAFT" not in "".join(pages_of(signed))
+    assert report["scoring_id"] == client.get(f"{night}/scorings").json()[0]["id"]
+    client.post(f"{night}/analysis")
+    work()
+    assert client.get(night).json()["review"] == "signed"
+    client.post(f"{night}/drafts/{report['scoring_id']}/finish", json={"revision": 0})
+    assert "DRAFT" in pages_of(client.get(f"{night}/report.pdf"))[0]
+    assert client.get(f"{night}/report/signed/{report['id']}.pdf").content == signed.content
+
+
+def test_nobody_signs_what_changed_after_they_read_it(client, night):
+    seen = client.get(f"{night}/report").json()["revision"]
+    client.patch(f"{API}/patients/{client.get(night).json()['patient_id']}", json={"sex": "F"})
+    assert client.post(f"{night}/report/signed", json={"revision": seen}).status_code == 409
+
+
+def test_the_part_to_analyse_bounds_the_figures(client, night):
+    client.put(f"{night}/bounds", json={"from_s": 600})
+    assert sum(client.get(night).json()["summary"]["reading"]["epochs"].values()) == 20
+    assert "Only 22:40:00 to 22:50:00 was analysed" in pages_of(client.get(f"{night}/report.pdf"))[0]
+    assert client.put(f"{night}/bounds", json={"from_s": 600, "to_s": 60}).status_code == 422
+
+
+def test_many_pdfs_come_as_one_zip_that_lists_what_it_lacks(client, night, night_files):
+    upload(client, night_files[1:])
+    archive = zipfile.ZipFile(io.BytesIO(client.get(f"{API}/reports.zip").content))
+    assert archive.namelist() == ["1-synthetic-01-summary-draft.pdf", "not-included.txt"]
+    assert b"still being analysed" in archive.read("not-included.txt")
+
+
+def test_a_home_test_without_eeg_gets_an_automatic_rei(client, work, tmp_path):
+    plan = NightPlan(eeg=(), sensors=frozenset({"pressure", "belts", "spo2"}))
+    night_id = upload(client, write_night(synthetic_night(plan), tmp_path)[:1]).json()["id"]
+    work()
+    night = client.get(f"{API}/nights/{night_id}").json()
+    assert (night["ahi"], night["automatic"], night["summary"]["scoring"]) == (None, True, None)
+    first = pages_of(client.get(f"{API}/nights/{night_id}/report.pdf"))[0]
+    assert f"REI (automatic) {night['rei']:.1f}" in first
