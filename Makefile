@@ -29,6 +29,7 @@ models: $(VENV)/.runs
 	done
 
 benchmarks: $(VENV)/.develops
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:

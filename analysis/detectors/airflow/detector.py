@@ -29,10 +29,11 @@ class Airflow:
         breathing_channels(night, Role.FLOW, Role.EFFORT)
 
     def detect(self, night: Night, parameters: Parameters) -> Scoring:
-        sensors = read_sensors(night)
+        sensors, evidence = read_sensors(night), gather_evidence(night)
+        for pause in filter(evidence.refutes, apnea_drops(sensors)):
+            pause.sensor.mark_lost(pause.onset_s, pause.end_s)
         watched = np.any([sensor.usable for sensor in sensors.for_apneas], axis=0)
         unassessed = unassessed_epochs(watched, night.epoch_count)
-        evidence = gather_evidence(night)
         awake = _wake_epochs(night)
         events = [
             event

@@ -1,11 +1,11 @@
 """Stretches of 10 s or more in which breaths stay well below their baseline."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.detectors.airflow.excursion import BREATH_S, RATE_HZ
+from analysis.detectors.airflow.excursion import BREATH_S, RATE_HZ, excursions, without_drift
 from analysis.detectors.airflow.sensors import Sensor, Sensors, span
 from analysis.night import Samples
 from analysis.night.epochs import runs
@@ -45,7 +45,7 @@ def _on_best_sensor(ranked: Sequence[Sensor], least: float, flows: Sequence[Sens
     for rank, sensor in enumerate(ranked):
         found += [
             drop
-            for drop in _drops(sensor, least)
+            for drop in _joined(_drops(sensor, least))
             if not any(better.covers(*_with_margins(drop)) for better in ranked[:rank])
             and not _contradicted(drop, flows)
             and not any(drop.overlaps(other) for other in found)
@@ -57,16 +57,38 @@ def _on_best_sensor(ranked: Sequence[Sensor], least: float, flows: Sequence[Sens
 
 def _drops(sensor: Sensor, least: float) -> Iterator[Drop]:
     """Only those with a breath on either side: any other may be the sensor coming or going."""
-    for first, stop in runs(sensor.excursion <= (1 - least) * sensor.baseline):
+    excursion = sensor.excursion
+    if least >= APNEA_DROP:  # Against so small a remainder, drift would pass for a breath.
+        excursion = np.minimum(excursion, excursions(without_drift(sensor.wave)))
+    for first, stop in runs(excursion <= (1 - least) * sensor.baseline):
         low, high = first - _HALF_BREATH, stop + _HALF_BREATH
         if high - low < SHORTEST_EVENT_S * RATE_HZ or low <= 0 or high >= len(sensor.wave):
             continue
         baseline = float(np.median(sensor.baseline[first:stop]))
         onset, end = _edges(sensor.wave[low:high], _EDGE_SHARE * baseline)
-        depth = 1 - float(np.median(sensor.excursion[first:stop])) / baseline
+        depth = 1 - float(np.median(excursion[first:stop])) / baseline
         drop = Drop((low + onset) / RATE_HZ, (low + end) / RATE_HZ, depth, sensor)
         if drop.end_s - drop.onset_s >= SHORTEST_EVENT_S and sensor.covers(*_with_margins(drop)):
             yield drop
+
+
+def _joined(drops: Iterable[Drop]) -> list[Drop]:
+    """It takes a breath to end an event: a flicker across the threshold does not make two."""
+    joined: list[Drop] = []
+    for drop in drops:
+        if joined and not _breath_between(joined[-1], drop):
+            earlier = joined.pop()
+            drop = replace(drop, onset_s=earlier.onset_s, depth=max(earlier.depth, drop.depth))
+        joined.append(drop)
+    return joined
+
+
+def _breath_between(earlier: Drop, later: Drop) -> bool:
+    """Either there is time for one, or there is a gasp of full size."""
+    if later.onset_s - earlier.end_s >= BREATH_S / 2:
+        return True
+    between, sensor = span(earlier.end_s, later.onset_s), later.sensor
+    return bool((sensor.excursion[between] >= sensor.baseline[between]).any())
 
 
 def _edges(wave: Samples, tolerance: float) -> tuple[int, int]:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.detectors.airflow.drops import Drop
+from analysis.detectors.airflow.drops import APNEA_DROP, Drop
 from analysis.detectors.airflow.excursion import BREATH_S
 from analysis.detectors.airflow.sensors import Sensor, span
 from analysis.night import EventKind, Role
 
-# Of a belt's baseline excursion. The heartbeat alone moves a still chest by about a tenth.
-LEAST_EFFORT_SHARE = 0.15
+# Of a belt's baseline excursion: effort is absent by the same measure as flow.
+LEAST_EFFORT_SHARE = 1 - APNEA_DROP
 # Belts and flow sensors are not in step, so the breaths on either side reach into the pause.
 _LAG_S = 1.5
 

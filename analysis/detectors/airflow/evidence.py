@@ -16,6 +16,9 @@ from analysis.signals.oximetry import oximeter, spo2_each_second
 # A desaturation cannot be ruled out if the oximeter was off for this share of event and lag.
 OXIMETER_OFF_SHARE = 0.25
 OXIMETER_LAG_S = 30
+# No apnea longer than this leaves the oxygen where it was.
+LONGEST_HARMLESS_PAUSE_S = 60
+STEADY_WITHIN_PERCENT = 2.5
 UNCONFIRMED = "unconfirmed"
 
 _EFFORT = {
@@ -69,6 +72,13 @@ class Evidence:
             arousal_after(event, self.arousals),
             not len(watched) or bool(np.isnan(watched).mean() >= OXIMETER_OFF_SHARE),
         )
+
+    def refutes(self, pause: Drop) -> bool:
+        """Whether the oximeter shows that the patient breathed on, unseen by the sensor."""
+        if pause.end_s - pause.onset_s <= LONGEST_HARMLESS_PAUSE_S:
+            return False
+        watched = self.spo2[int(pause.onset_s) : int(pause.end_s) + OXIMETER_LAG_S]
+        return bool(len(watched) and np.ptp(watched) < STEADY_WITHIN_PERCENT)
 
     def events(self) -> list[Event]:
         """A desaturation runs from its onset to its nadir."""

@@ -1,7 +1,12 @@
 """How deep each breath is, and how deep it would be without an event."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d, percentile_filter
+from scipy.ndimage import (
+    gaussian_filter1d,
+    maximum_filter1d,
+    minimum_filter1d,
+    percentile_filter,
+)
 
 from analysis.night import Mask, Samples
 from analysis.signals.resampling import bridged
@@ -27,6 +32,13 @@ def excursions(wave: Samples) -> Samples:
     size = BREATH_S * RATE_HZ + 1
     spans: Samples = maximum_filter1d(wave, size) - minimum_filter1d(wave, size)
     return spans
+
+
+def without_drift(wave: Samples) -> Samples:
+    """The change over each second: it shrinks no breath of up to 6 s, and makes a slope level."""
+    padded = np.pad(wave, RATE_HZ // 2, mode="edge")
+    change: Samples = padded[RATE_HZ:] - padded[:-RATE_HZ]
+    return change
 
 
 def moving_baseline(excursion: Samples, breathing: Mask) -> Samples:

@@ -37,6 +37,9 @@ class Sensor:
     def covers(self, onset_s: float, end_s: float) -> bool:
         return bool(self.usable[span(onset_s, end_s)].all())
 
+    def mark_lost(self, onset_s: float, end_s: float) -> None:
+        self.usable[span(onset_s, end_s)] = False
+
 
 @dataclass(frozen=True)
 class Sensors:
