@@ -13,6 +13,7 @@ from tests.detectors.builders import model_of, patient, unstaged, with_channels
 from tests.signals.builders import eeg, noise, overwritten, recording_of, scored_night
 
 FORESTS = ["eeg-forest", "emg-forest", "eeg-stage-forest", "emg-stage-forest"]
+TRAINED = ["stage-rule", *FORESTS]
 
 
 def detect(name, night):
@@ -86,7 +87,6 @@ def test_the_stage_rule_says_so_when_no_stage_has_a_majority():
 @pytest.mark.parametrize(
     ("change", "names", "reason"),
     [
-        (unstaged, ["stage-rule", *FORESTS[2:]], "no sleep stages"),
         (lambda night: replace(night, recording=None), FORESTS, "no recording"),
         (lambda n: with_channels(n, n.recording.channels[1]), FORESTS[::2], "no EEG channel"),
         (
@@ -107,13 +107,19 @@ def test_the_stage_rule_says_so_when_no_stage_has_a_majority():
     ],
 )
 def test_only_the_detectors_that_lack_something_are_skipped_with_the_reason(change, names, reason):
-    predictions = predict(change(patient(3)), models={name: model_of(name) for name in FORESTS})
+    predictions = predict(change(patient(3)), TRAINED, {name: model_of(name) for name in FORESTS})
     assert predictions.skipped == dict.fromkeys(names, reason)
     assert len(predictions.made) == 5 - len(names)
 
 
+@pytest.mark.parametrize("name", ["stage-rule", *FORESTS[2:]])
+def test_a_detector_that_reads_stages_cannot_do_without_them(name):
+    with pytest.raises(UnavailableError, match="no sleep stages"):
+        detector_named(name).require(unstaged(patient(3)))
+
+
 def test_a_detector_without_a_model_is_skipped_with_the_reason():
-    skipped = predict(patient(3)).skipped
+    skipped = predict(patient(3), TRAINED).skipped
     assert skipped == dict.fromkeys(FORESTS[1::2], "no model has been trained for it")
 
 
