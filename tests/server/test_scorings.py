@@ -21,7 +21,7 @@ def test_later_scorings_complete_the_reference_or_stand_beside_it(
     events = "onset,duration,event\n60,20,Hypopnea\n"
     upload(client, table(tmp_path, "stages.csv", stages), f"{night}/scorings")
     work()
-    assert client.get(night).json()["ahi"] is None
+    assert client.get(night).json()["summary"]["scoring"]["ahi"] is None
     upload(client, table(tmp_path, "events.csv", events), f"{night}/scorings")
     listed = upload(client, night_files[1:], f"{night}/scorings").json()
     work()
