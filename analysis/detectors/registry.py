@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from analysis.detectors.airflow import Airflow, AirflowRms
+from analysis.detectors.context import Context
 from analysis.detectors.inputs import Source
 from analysis.detectors.protocol import Detector
 from analysis.detectors.stage_rule import StageRule
@@ -36,3 +37,5 @@ register(SubbandForest("emg-forest", Source.MUSCLE, uses_stages=False))
 register(StageRule())
 register(SubbandForest("eeg-stage-forest", Source.EEG, uses_stages=True))
 register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stages=True))
+register(Context("context", uses_stages=False))
+register(Context("context-stage", uses_stages=True))

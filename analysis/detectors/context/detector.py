@@ -1,0 +1,80 @@
+"""A linear model of the minutes around each epoch, in one EEG and perhaps the stages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.detectors import inputs
+from analysis.detectors.context import features, linear
+from analysis.detectors.flags import flagged_epochs
+from analysis.detectors.inputs import Source
+from analysis.detectors.protocol import Example, Parameters, TrainingPlan
+from analysis.measures.labels import EXCLUDED
+from analysis.night import Channel, Mask, Night, Samples, Scoring, UnavailableError
+from analysis.signals.band_power import LOWEST_RATE_HZ
+from analysis.signals.quality import usable_epochs
+
+
+@dataclass(frozen=True)
+class Context:
+    name: str
+    uses_stages: bool
+
+    @property
+    def description(self) -> str:
+        stages = ", and at the sleep stages around it" if self.uses_stages else ""
+        return (
+            "Looks at the cycle of suppression and arousal in one EEG over the minutes around "
+            f"each epoch{stages} (apneascope's own method)."
+        )
+
+    def require(self, night: Night) -> None:
+        _channel(night)
+        if self.uses_stages:
+            inputs.one_hot_stages(night)
+
+    def fit(self, examples: Sequence[Example], plan: TrainingPlan) -> Parameters:
+        rows, answers, patients, seen = [], [], [], set()
+        for example in examples:
+            night, channel = example.night, _channel(example.night)
+            measured, answerable = self._features(night, channel)
+            counted = answerable & (example.labels != EXCLUDED)
+            rows.append(measured[counted])
+            answers.append(example.labels[counted])
+            patients += [(night.patient.code or night.name).casefold()] * len(rows[-1])
+            seen.add(channel.derivation)
+        labels = np.concatenate(answers)
+        if len(np.unique(labels)) < 2:
+            raise UnavailableError("the training epochs are not both positive and negative")
+        weights = linear.balancing_weights(labels, patients)
+        arrays = linear.fit_linear(np.concatenate(rows), labels, weights)
+        return Parameters(arrays, {"trained_on": sorted(seen)})
+
+    def check(self, parameters: Parameters) -> None:
+        seen = parameters.settings["trained_on"]
+        if not isinstance(seen, list) or not all(isinstance(name, str) for name in seen):
+            raise ValueError("its channels have no names")
+        count = features.EEG_FEATURE_COUNT + self.uses_stages * features.STAGE_FEATURE_COUNT
+        linear.check_linear(parameters.arrays, count)
+
+    def detect(self, night: Night, parameters: Parameters) -> Scoring:
+        channel = _channel(night)
+        measured, answerable = self._features(night, channel)
+        probabilities = linear.probability(parameters.arrays, measured)
+        note = inputs.channel_note([channel], parameters.settings["trained_on"])
+        return flagged_epochs(self.name, np.where(answerable, probabilities, np.nan), [note])
+
+    def _features(self, night: Night, channel: Channel) -> tuple[Samples, Mask]:
+        """With the epochs that can be answered."""
+        answerable = usable_epochs(night.signals, channel)
+        measured = features.eeg_features(night.signals, channel)
+        if not self.uses_stages:
+            return measured, answerable
+        stages = inputs.one_hot_stages(night)
+        staged = np.isfinite(stages).all(axis=1)
+        return np.hstack([measured, features.stage_features(stages)]), answerable & staged
+
+
+def _channel(night: Night) -> Channel:
+    return inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]

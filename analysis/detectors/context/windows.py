@@ -1,0 +1,33 @@
+"""Running statistics that pass over missing values and stop at the ends of the night."""
+
+import numpy as np
+
+from analysis.night import Samples
+
+
+def mean_over(values: Samples, first: int, stop: int) -> Samples:
+    """At each index i, the mean of [i + first, i + stop); NaN where none of that is known."""
+    known = np.isfinite(values)
+    index = np.arange(len(values))
+    low, high = (np.clip(index + offset, 0, len(values)) for offset in (first, stop))
+    sums = np.concatenate([[0.0], np.cumsum(np.where(known, values, 0.0))])
+    counts = np.concatenate([[0], np.cumsum(known)])
+    count = counts[high] - counts[low]
+    return np.where(count > 0, (sums[high] - sums[low]) / np.maximum(count, 1), np.nan)
+
+
+def mean_around(values: Samples, width: int) -> Samples:
+    """Centred; `width` is odd."""
+    return mean_over(values, -(width // 2), width // 2 + 1)
+
+
+def highest_over(values: Samples, first: int, stop: int) -> Samples:
+    """As `mean_over`, for the maximum."""
+    highest: Samples = np.fmax.reduce([shifted(values, offset) for offset in range(first, stop)])
+    return highest
+
+
+def shifted(values: Samples, offset: int) -> Samples:
+    """At each index i, the value at i + offset."""
+    padded = np.pad(values, abs(offset), constant_values=np.nan)
+    return padded[abs(offset) + offset :][: len(values)]
