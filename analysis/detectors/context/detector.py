@@ -1,12 +1,14 @@
-"""A linear model of the minutes around each epoch, in one EEG and perhaps the stages."""
+"""Judging each epoch by the minutes around it, in one EEG and perhaps the stages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from analysis.detectors import inputs
-from analysis.detectors.context import features, linear
+from analysis.detectors.context import classifier, features
+from analysis.detectors.context.windows import known_median, mean_around
 from analysis.detectors.flags import flagged_epochs
 from analysis.detectors.inputs import Source
 from analysis.detectors.protocol import Example, Parameters, TrainingPlan
@@ -14,6 +16,11 @@ from analysis.measures.labels import EXCLUDED
 from analysis.night import Channel, Mask, Night, Samples, Scoring, UnavailableError
 from analysis.signals.band_power import LOWEST_RATE_HZ
 from analysis.signals.quality import usable_epochs
+
+# How far features and answers are measured against the night's own. In full, a healthy night
+# would look like a severe one; not at all, and a patient's type of EEG would decide every epoch.
+NIGHT_CENTRING = 0.5
+SMOOTHING_EPOCHS = 3
 
 
 @dataclass(frozen=True)
@@ -47,8 +54,8 @@ class Context:
         labels = np.concatenate(answers)
         if len(np.unique(labels)) < 2:
             raise UnavailableError("the training epochs are not both positive and negative")
-        weights = linear.balancing_weights(labels, patients)
-        arrays = linear.fit_linear(np.concatenate(rows), labels, weights)
+        weights = classifier.balancing_weights(labels, patients)
+        arrays = classifier.fit_classifier(np.concatenate(rows), labels, weights, plan.seed)
         return Parameters(arrays, {"trained_on": sorted(seen)})
 
     def check(self, parameters: Parameters) -> None:
@@ -56,19 +63,21 @@ class Context:
         if not isinstance(seen, list) or not all(isinstance(name, str) for name in seen):
             raise ValueError("its channels have no names")
         count = features.EEG_FEATURE_COUNT + self.uses_stages * features.STAGE_FEATURE_COUNT
-        linear.check_linear(parameters.arrays, count)
+        classifier.check_classifier(parameters.arrays, count)
 
     def detect(self, night: Night, parameters: Parameters) -> Scoring:
         channel = _channel(night)
         measured, answerable = self._features(night, channel)
-        probabilities = linear.probability(parameters.arrays, measured)
+        odds = np.where(answerable, classifier.log_odds(parameters.arrays, measured), np.nan)
         note = inputs.channel_note([channel], parameters.settings["trained_on"])
-        return flagged_epochs(self.name, np.where(answerable, probabilities, np.nan), [note])
+        return flagged_epochs(self.name, _probabilities(odds), [note])
 
     def _features(self, night: Night, channel: Channel) -> tuple[Samples, Mask]:
         """With the epochs that can be answered."""
         answerable = usable_epochs(night.signals, channel)
         measured = features.eeg_features(night.signals, channel)
+        usual = np.array([known_median(column) for column in measured[answerable].T])
+        measured = measured - NIGHT_CENTRING * usual
         if not self.uses_stages:
             return measured, answerable
         stages = inputs.one_hot_stages(night)
@@ -78,3 +87,12 @@ class Context:
 
 def _channel(night: Night) -> Channel:
     return inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]
+
+
+def _probabilities(log_odds: Samples) -> Samples:
+    """Events come in runs, so an epoch shares its evidence with its neighbours."""
+    smoothed = (log_odds + mean_around(log_odds, SMOOTHING_EPOCHS)) / 2
+    answered = smoothed[np.isfinite(smoothed)]
+    usual = answered.mean() if len(answered) else 0.0
+    probabilities: Samples = expit(smoothed - NIGHT_CENTRING * usual)
+    return probabilities

@@ -2,30 +2,43 @@
 
 import numpy as np
 
-from analysis.detectors.context.windows import highest_over, mean_around, mean_over, shifted
+from analysis.detectors.context.windows import (
+    highest_over,
+    known_median,
+    mean_around,
+    mean_over,
+    shifted,
+)
 from analysis.night import SCORED_STAGES, Channel, Recording, Samples, Stage
 from analysis.night.cache import Arrays
-from analysis.signals.band_power import SECONDS_PER_EPOCH, log_band_power
+from analysis.signals.band_power import BANDS_HZ, SECONDS_PER_EPOCH, log_band_power
 
-# A swing is a short mean less a long one, which leaves cycles of about a minute.
-SWING_S = 9
-BASELINE_S = 91
-# Windows count from the start of the epoch. An event that covers 10 s of it begins before or in
-# it, and ends, with its arousal, from 10 s on.
-SUPPRESSION_WINDOW_S = (0, 30)
-REBOUND_WINDOW_S = (10, 45)
-ONSET_WINDOW_S = (-25, 15)
+# A swing is a short mean less a long one, which leaves cycles of up to about a minute.
+SWING_S = 7
+BASELINE_S = 61
+# A rise is a burst against the lull before it.
 BURST_S = 7
-LULL_S = 15
-CYCLE_WINDOWS_S = (91, 301)
-CYCLE_PERIODS_S = (30, 40, 50, 60, 70, 80)
-LEVEL_WINDOW_S = 91
+LULL_S = 12
+TROUGH_S = 11
+# Windows count from the start of the epoch. An event that covers 10 s of it suppresses the EEG
+# within it and ends, with its arousal, from 10 s on.
+SUPPRESSION_WINDOW_S = (0, 30)
+TROUGH_WINDOW_S = (5, 25)
+REBOUND_WINDOW_S = (10, 45)
+# A cycle shows on both sides of an epoch, and a lone arousal on only one.
+SIDE_WINDOWS_S = ((-45, 15), (15, 75))
+CYCLE_WINDOW_S = 181
+CYCLE_PERIODS_S = (24, 30, 36, 44, 54, 66, 80)
+# Changes in log power level off here, so that a movement counts for little more than an arousal.
+LARGEST_SWING = 1.0
+LARGEST_STEP = 2.0
 NEIGHBOURHOOD_EPOCHS = 7
 
-EEG_FEATURE_COUNT = 24
-STAGE_FEATURE_COUNT = 12
+# Eight for each band, and for the balance of fast and slow activity.
+EEG_FEATURE_COUNT = 8 * (len(BANDS_HZ) + 1)
+STAGE_FEATURE_COUNT = len(SCORED_STAGES) + 7
 
-_LEAST_VARIANCE = 1e-6
+_LEAST_SWING = 1e-6
 
 
 def eeg_features(recording: Recording, channel: Channel) -> Samples:
@@ -53,42 +66,52 @@ def stage_features(one_hot: Samples) -> Samples:
 
 def _from_power(power: Arrays) -> Samples:
     # An arousal raises alpha and beta; the spindles between them belong to sleep.
-    fast = (power["alpha"] + power["beta"]) / 2
-    slow = (power["delta"] + power["theta"]) / 2
-    columns = [
-        column for trace in (power["beta"], fast - slow, slow) for column in _cycle_features(trace)
-    ]
-    return np.column_stack([column[::SECONDS_PER_EPOCH] for column in columns])
+    quickening = (power["alpha"] + power["beta"] - power["delta"] - power["theta"]) / 2
+    # Which band follows the cycle differs between patients and derivations, so all take part.
+    traces = [*(power[band] for band in BANDS_HZ), quickening]
+    return np.column_stack(
+        [
+            column[::SECONDS_PER_EPOCH]
+            for trace in traces
+            for column in (*_cycle(trace), *_depth(trace))
+        ]
+    )
 
 
-def _cycle_features(trace: Samples) -> list[Samples]:
-    """For an epoch starting at each second."""
-    known = np.isfinite(trace)
-    swing = np.where(known, mean_around(trace, SWING_S) - mean_around(trace, BASELINE_S), np.nan)
+def _cycle(trace: Samples) -> list[Samples]:
+    """The phase, size and regularity of the cycle, for an epoch starting at each second."""
+    swing = mean_around(trace, SWING_S) - mean_around(trace, BASELINE_S)
     rise = mean_over(trace, 0, BURST_S) - mean_over(trace, -LULL_S, 0)
-    fall = mean_over(trace, -BURST_S, 0) - mean_over(trace, 0, LULL_S)
-    usual = np.median(trace[known]) if known.any() else np.nan
+    swing[np.isnan(trace)] = rise[np.isnan(trace)] = np.nan
+    swing = np.tanh(swing / LARGEST_SWING)
+    size = np.abs(swing) + _LEAST_SWING
     return [
-        mean_over(swing, *SUPPRESSION_WINDOW_S),
         highest_over(-swing, *SUPPRESSION_WINDOW_S),
-        highest_over(np.where(known, rise, np.nan), *REBOUND_WINDOW_S),
-        highest_over(np.where(known, fall, np.nan), *ONSET_WINDOW_S),
-        *(np.log(_about_epoch(swing**2, w) + _LEAST_VARIANCE) for w in CYCLE_WINDOWS_S),
+        highest_over(np.tanh(rise / LARGEST_STEP), *REBOUND_WINDOW_S),
+        np.log(np.fmin.reduce([mean_over(size, *side) for side in SIDE_WINDOWS_S])),
+        np.log(_about_epoch(size, CYCLE_WINDOW_S)),
         _periodicity(swing),
-        _about_epoch(trace, LEVEL_WINDOW_S) - usual,
     ]
+
+
+def _depth(trace: Samples) -> list[Samples]:
+    """Power against the night's median, which hints at the depth of sleep."""
+    relative = (trace - known_median(trace)) / LARGEST_STEP
+    level = np.tanh(_about_epoch(relative, BASELINE_S))
+    trough = -highest_over(-mean_around(relative, TROUGH_S), *TROUGH_WINDOW_S)
+    # Wake and deep sleep lie at opposite extremes, and both hold few events.
+    return [level, np.abs(level), np.tanh(trough)]
 
 
 def _periodicity(swing: Samples) -> Samples:
     """The autocorrelation at the best period, less that at half of it."""
-    width_s = CYCLE_WINDOWS_S[-1]
 
     def covariance(lag_s: int) -> Samples:
         products = shifted(swing, -(lag_s // 2)) * shifted(swing, lag_s - lag_s // 2)
-        return _about_epoch(products, width_s)
+        return _about_epoch(products, CYCLE_WINDOW_S)
 
     contrasts = [covariance(period_s) - covariance(period_s // 2) for period_s in CYCLE_PERIODS_S]
-    periodicity: Samples = np.fmax.reduce(contrasts) / (covariance(0) + _LEAST_VARIANCE)
+    periodicity: Samples = np.fmax.reduce(contrasts) / (covariance(0) + _LEAST_SWING)
     return periodicity
 
 

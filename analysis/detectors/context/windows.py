@@ -1,4 +1,4 @@
-"""Running statistics that pass over missing values and stop at the ends of the night."""
+"""Statistics that pass over missing values and stop at the ends of the night."""
 
 import numpy as np
 
@@ -31,3 +31,8 @@ def shifted(values: Samples, offset: int) -> Samples:
     """At each index i, the value at i + offset."""
     padded = np.pad(values, abs(offset), constant_values=np.nan)
     return padded[abs(offset) + offset :][: len(values)]
+
+
+def known_median(values: Samples) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
