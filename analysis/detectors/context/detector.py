@@ -21,6 +21,10 @@ from analysis.signals.quality import usable_epochs
 # would look like a severe one; not at all, and a patient's type of EEG would decide every epoch.
 NIGHT_CENTRING = 0.5
 SMOOTHING_EPOCHS = 3
+RELATIVE_NOTE = (
+    "It judges epochs partly against the rest of their night, so it flags many in a healthy "
+    "night too: read it for where events are likeliest, not for how many there are."
+)
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Context:
         measured, answerable = self._features(night, channel)
         odds = np.where(answerable, classifier.log_odds(parameters.arrays, measured), np.nan)
         note = inputs.channel_note([channel], parameters.settings["trained_on"])
-        return flagged_epochs(self.name, _probabilities(odds), [note])
+        return flagged_epochs(self.name, _probabilities(odds), [note, RELATIVE_NOTE])
 
     def _features(self, night: Night, channel: Channel) -> tuple[Samples, Mask]:
         """With the epochs that can be answered."""
