@@ -4,19 +4,46 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from analysis.night import UnavailableError
+from analysis.studies.comparisons import (
+    Difference,
+    against_shuffle,
+    control_mcc,
+    detector_comparisons,
+)
 from analysis.studies.evaluation import Evaluation
+from analysis.studies.profiles import NightProfile
+from analysis.studies.settings import Control
+from analysis.studies.statistics import Estimate
 from analysis.studies.study import Study
+from analysis.studies.verdicts import Verdict, verdict
 
 FIGURES = ("mcc", "accuracy", "sensitivity", "specificity")
 
 
 def summarise_study(study: Study) -> dict[str, Any]:
+    """Under "controls" is the first detector that has each; all are under their own detector."""
+    detectors = {name: _detector(study, name) for name in study.detectors}
+    controls: dict[str, Any] = {}
+    for detector in detectors.values():
+        controls = detector["controls"] | controls
     return {
-        "detectors": {name: _summarise(result) for name, result in study.detectors.items()},
-        "patients": {patient: list(nights) for patient, nights in study.patients.items()},
+        "detectors": detectors,
+        "controls": {c.value: controls[c] for c in Control if c in controls},
+        "comparisons": [
+            {"first": first, "second": second, **_difference(difference)}
+            for (first, second), difference in detector_comparisons(study).items()
+        ],
+        "patients": {p: [night.name for night in own.nights] for p, own in study.patients.items()},
+        "nights": {
+            night.name: _night(patient, night)
+            for patient, profile in study.patients.items()
+            for night in profile.nights
+        },
         "skipped": dict(study.skipped),
         "skipped_detectors": dict(study.skipped_detectors),
-        "seed": study.seed,
+        "settings": asdict(study.settings),
+        "seed": study.settings.seed,
         "synthetic": study.synthetic,
         "software_version": study.software_version,
     }
@@ -32,14 +59,11 @@ def patient_rows(study: Study) -> Iterator[tuple[str | int | float | None, ...]]
             yield patient, name, *rounded, counts.tp, counts.fp, counts.fn, counts.tn
 
 
-def _summarise(result: Evaluation) -> dict[str, Any]:
+def _detector(study: Study, name: str) -> dict[str, Any]:
+    result = study.detectors[name]
     summary: dict[str, Any] = {}
     for figure in FIGURES:
-        estimate = result.mean_of(figure)
-        summary[figure] = estimate.mean if estimate else None
-        summary[f"{figure}_ci"] = (
-            list(estimate.interval) if estimate and estimate.interval else None
-        )
+        summary |= _estimate(figure, result.mean_of(figure))
     return summary | {
         "per_patient": result.per_patient,
         "without_mcc": result.without_mcc,
@@ -48,4 +72,61 @@ def _summarise(result: Evaluation) -> dict[str, Any]:
         "refitted": result.refitted,
         "in_reference_of": list(result.borrowed),
         "notes": list(result.notes),
+        "controls": {
+            control.value: {"detector": name, **_control(control, spoiled, result)}
+            for control, spoiled in study.controls.get(name, {}).items()
+        },
+        "verdict": _verdict(verdict(study, name)),
+    }
+
+
+def _control(control: Control, spoiled: Evaluation, honest: Evaluation) -> dict[str, Any]:
+    summary = _estimate("mcc", control_mcc(control, spoiled)) | {"skipped": dict(spoiled.skipped)}
+    if control.pooled:
+        # It has no folds to test.
+        return summary | {"confusion": asdict(spoiled.all_epochs), "bayesian_test": None}
+    summary["per_patient"] = spoiled.per_patient
+    try:
+        posterior = against_shuffle(honest, spoiled)
+    except UnavailableError as reason:
+        return summary | {"bayesian_test": None, "why_no_bayesian_test": str(reason)}
+    test = {
+        "difference": posterior.mean,
+        "hdi": list(posterior.interval),
+        "probability_above_zero": posterior.probability_above_zero,
+        "folds": posterior.count,
+    }
+    return summary | {"bayesian_test": test}
+
+
+def _verdict(found: Verdict) -> dict[str, Any]:
+    answers = {
+        question.value: {"answer": answer.reply.value}
+        | (_difference(answer.difference) if answer.difference else {"reason": answer.reason})
+        for question, answer in found.answers.items()
+    }
+    return {
+        "headline": found.headline,
+        "answers": answers,
+        "strength": found.strength,
+        "flattered_by_pooling": found.flattered_by_pooling,
+        "sentences": list(found.sentences),
+    }
+
+
+def _night(patient: str, night: NightProfile) -> dict[str, Any]:
+    return {"patient": patient, "scoring": night.scoring, "labels_sha256": night.labels_sha256}
+
+
+def _estimate(figure: str, estimate: Estimate | None) -> dict[str, Any]:
+    interval = list(estimate.interval) if estimate and estimate.interval else None
+    return {figure: estimate.mean if estimate else None, f"{figure}_ci": interval}
+
+
+def _difference(difference: Difference) -> dict[str, Any]:
+    return {
+        "difference": difference.mean,
+        "difference_ci": list(difference.interval) if difference.interval else None,
+        "p": difference.p,
+        "patients": difference.count,
     }

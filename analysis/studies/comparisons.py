@@ -1,0 +1,102 @@
+"""Detectors against each other and against their controls, on the patients that they share."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import fmean, stdev
+
+import numpy as np
+
+from analysis.measures.agreement import Confusion
+from analysis.studies.bayesian import NO_SPREAD, Posterior, bayesian_t_test
+from analysis.studies.evaluation import Evaluation
+from analysis.studies.settings import Control
+from analysis.studies.statistics import Estimate
+from analysis.studies.study import Study
+
+_POOLED_DRAWS = 2000
+_FEWEST_TO_RESAMPLE = 3
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The mean over patients of a difference in MCC."""
+
+    mean: float
+    count: int
+    # Student's 95% interval; None for one patient.
+    interval: tuple[float, float] | None
+    # Two-sided; None where the differences do not vary, since t is then undefined.
+    p: float | None
+
+
+def mean_difference(differences: Sequence[float]) -> Difference | None:
+    from scipy.special import stdtr, stdtrit
+
+    if not differences:
+        return None
+    mean, count = fmean(differences), len(differences)
+    if count == 1:
+        return Difference(mean, count, None, None)
+    error = stdev(differences) / count**0.5
+    if error < NO_SPREAD:
+        mean = mean if abs(mean) > NO_SPREAD else 0.0
+        return Difference(mean, count, (mean, mean), None)
+    reach = float(stdtrit(count - 1, 0.975)) * error
+    p = 2 * float(stdtr(count - 1, -abs(mean) / error))
+    return Difference(mean, count, (mean - reach, mean + reach), p)
+
+
+def paired_difference(first: Evaluation, second: Evaluation) -> Difference | None:
+    """First minus second; None if no patient has an MCC under both."""
+    return mean_difference(list(_by_patient(first, second).values()))
+
+
+def detector_comparisons(study: Study) -> dict[tuple[str, str], Difference]:
+    return {
+        (first, second): difference
+        for first, second in combinations(study.detectors, 2)
+        if (difference := paired_difference(study.detectors[first], study.detectors[second]))
+    }
+
+
+def fold_differences(honest: Evaluation, shuffle: Evaluation) -> list[float]:
+    """A fold's MCC is the mean of its patients': pooling their epochs would reward telling
+    severe patients from mild ones.
+    """
+    fold_of = {outcome.patient: outcome.fold for outcome in honest.outcomes}
+    folds = defaultdict(list)
+    for patient, difference in _by_patient(honest, shuffle).items():
+        folds[fold_of[patient]].append(difference)
+    return [fmean(folds[fold]) for fold in sorted(folds)]
+
+
+def against_shuffle(honest: Evaluation, shuffle: Evaluation) -> Posterior:
+    """Raises UnavailableError if the folds are too few or all alike."""
+    return bayesian_t_test(fold_differences(honest, shuffle))
+
+
+def control_mcc(control: Control, evaluation: Evaluation) -> Estimate | None:
+    """The mean over patients or, for a pooled split, the one MCC of all its test epochs."""
+    if not control.pooled:
+        return evaluation.mean_of("mcc")
+    mcc, patients = evaluation.all_epochs.mcc, list(evaluation.confusions.values())
+    return None if mcc is None else Estimate(mcc, len(patients), _pooled_interval(patients))
+
+
+def _pooled_interval(patients: Sequence[Confusion]) -> tuple[float, float] | None:
+    """Resamples patients, because the epochs of one are not independent."""
+    if len(patients) < _FEWEST_TO_RESAMPLE:
+        return None
+    counts = np.array([(own.tp, own.fp, own.fn, own.tn) for own in patients])
+    even = np.full(len(patients), 1 / len(patients))
+    times_drawn = np.random.default_rng(0).multinomial(len(patients), even, _POOLED_DRAWS)
+    drawn = (Confusion(*row).mcc for row in (times_drawn @ counts).tolist())
+    low, high = np.percentile([mcc for mcc in drawn if mcc is not None], [2.5, 97.5])
+    return float(low), float(high)
+
+
+def _by_patient(first: Evaluation, second: Evaluation) -> dict[str, float]:
+    theirs = second.per_patient
+    return {p: mcc - theirs[p] for p, mcc in first.per_patient.items() if p in theirs}
