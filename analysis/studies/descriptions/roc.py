@@ -10,6 +10,7 @@ from analysis.studies.descriptions.inference import Spread, spread
 from analysis.studies.evaluation import Evaluation
 
 _MEAN_CURVE_RATES = np.linspace(0, 1, 101)
+_NO_PROBABILITIES = "a curve needs a detector that gives probabilities"
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def describe_roc(evaluation: Evaluation) -> Roc:
             one_class.append(fold)
     auc = spread(fold.auc for fold in folds)
     if auc is None:
-        why = "no fold has both positive and negative epochs" if scored else "no probabilities"
+        why = "no fold has both positive and negative epochs" if scored else _NO_PROBABILITIES
         return Roc(Missing(why), Missing(why), [], one_class)
     mean = np.mean([_sensitivity_at(_MEAN_CURVE_RATES, fold.curve) for fold in folds], axis=0)
     curve = Curve([0.0, *_MEAN_CURVE_RATES.tolist()], [0.0, *mean.tolist()])

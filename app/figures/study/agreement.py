@@ -60,7 +60,9 @@ def agreement_sections(
 
 def _scatter(quantity: Quantity, found: Mapping[str, Agreement]) -> Figure:
     pairs = [pair for own in found.values() for pair in own.patients.values()]
-    span = padded_range(value for pair in pairs for value in (pair.reference, pair.estimate))
+    span = padded_range(
+        (v for pair in pairs for v in (pair.reference, pair.estimate)), with_zero=False
+    )
     hover = f"reference %{{x:.1f}}, detector %{{y:.1f}} {quantity.unit}"
     panels = []
     for name, own in found.items():
@@ -85,7 +87,7 @@ def _bland_altman(quantity: Quantity, found: Mapping[str, Agreement]) -> Figure:
     }
     every = [point for own in points.values() for point in own.values()]
     limits = {name: known(own.limits) or () for name, own in found.items()}
-    x_span = padded_range(x for x, _ in every)
+    x_span = padded_range((x for x, _ in every), with_zero=False)
     y_span = padded_range([*(y for _, y in every), *(y for own in limits.values() for y in own)])
     panels = []
     for name, own in found.items():

@@ -35,7 +35,13 @@ def _patients_section(cohort: CohortDescription) -> Section:
         nights = count_of(cohort.nights_without_stages, "night")
         caption += f" For {nights} without stages the index is per hour of recording (REI)."
     rows = [
-        (code, str(own.nights), cell(own.ahi, 1), own.severity or NO_FIGURE, *_cells(own.epochs))
+        (
+            code,
+            str(own.nights),
+            cell(own.ahi, 1),
+            str(own.severity or NO_FIGURE),
+            *_cells(own.epochs),
+        )
         for code, own in cohort.patients.items()
     ]
     rows.append(("All", str(cohort.night_count), "", "", *_cells(cohort.epochs)))

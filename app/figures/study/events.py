@@ -11,12 +11,12 @@ from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
 from app.figures.study.agreement import Quantity, agreement_sections
-from app.figures.study.panels import Panel, grid
+from app.figures.study.panels import CELL_SCALE, Panel, grid
 from app.figures.study.phrases import cell, left_out
-from app.figures.wording import Table, percent
+from app.figures.wording import Table, count_of, percent
 
 _AHI = Quantity("ahi", "AHI", "AHI", "/h")
-_DURATION = Quantity("event-duration", "Mean event duration", "mean", "s")
+_DURATION = Quantity("event-duration", "Mean event duration", "duration", "s")
 _NO_DETECTOR = "No detector could be scored."
 _SHORT_CLASSES = {
     Severity.NORMAL: "<5",
@@ -29,18 +29,29 @@ _SHORT_CLASSES = {
 def event_sections(study: Study) -> list[Section]:
     found = {name: describe_events(study, name) for name in study.detectors}
     starred = {name + "*" * own.ahi_is_estimate: own for name, own in found.items()}
-    footing = ""
+    footing = borrowed = _borrowed(study)
     if any(own.ahi_is_estimate for own in found.values()):
-        footing = " * An estimate, which counts flagged epochs and not events."
+        footing += " * An estimate, which counts flagged epochs and not events."
     return [
-        _detection_section(found),
+        _detection_section(found, borrowed),
         *agreement_sections(_AHI, {name: own.ahi for name, own in starred.items()}, footing),
         _severity_section({name: own.severity for name, own in starred.items()}, footing),
-        *agreement_sections(_DURATION, {name: own.mean_duration_s for name, own in found.items()}),
+        *agreement_sections(
+            _DURATION, {name: own.mean_duration_s for name, own in found.items()}, borrowed
+        ),
     ]
 
 
-def _detection_section(found: Mapping[str, EventDescription]) -> Section:
+def _borrowed(study: Study) -> str:
+    return "".join(
+        f" The reference of {count_of(len(own.borrowed), 'patient')} took answers from {name}, "
+        "which flatters it."
+        for name, own in study.detectors.items()
+        if own.borrowed
+    )
+
+
+def _detection_section(found: Mapping[str, EventDescription], footing: str) -> Section:
     key, title = "events", "Timed events"
     absent = left_out({name: own.overall for name, own in found.items()})
     rows = []
@@ -56,7 +67,9 @@ def _detection_section(found: Mapping[str, EventDescription]) -> Section:
         f"only one-to-one pairs with an intersection over union of at least {MATCHING_IOU}."
     )
     header = ("Detector", "Severity", "Patients", "Scored", "Predicted", "Sensitivity", "PPV", "F1")
-    return Section(key, title, caption + absent, table=Table(header, rows, numeric=range(2, 8)))
+    return Section(
+        key, title, caption + footing + absent, table=Table(header, rows, numeric=range(2, 8))
+    )
 
 
 def _detection_row(detector: str, group: str, own: Detection) -> tuple[str, ...]:
@@ -113,9 +126,9 @@ def _severity_panel(detector: str, own: SeverityAgreement, most: int) -> Panel:
             [f"{reference}, called {called}" for reference in own.classes] for called in own.classes
         ],
         "texttemplate": "%{text}",
-        "textfont": {"size": 12},
+        "textfont": {"size": 12, "color": theme.INK},
         "hovertemplate": "%{hovertext}: %{z}<extra></extra>",
-        "colorscale": [[0, "#f1f6fa"], [1, theme.ACCENT]],
+        "colorscale": CELL_SCALE,
         "zmin": 0,
         "zmax": most,
         "showscale": False,

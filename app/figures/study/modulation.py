@@ -10,7 +10,7 @@ from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
 from app.figures.study.ipmi import ipmi_section
-from app.figures.study.panels import guide, padded_range, patient_dots
+from app.figures.study.panels import CELL_BLUE, guide, padded_range, patient_dots
 from app.figures.study.phrases import cell, correlation_text, left_out
 from app.figures.theme import Figure, Part
 from app.figures.wording import NO_FIGURE, Table, signed
@@ -142,10 +142,10 @@ def _correlation_figure(
             [theme.plain(correlation_text(own)) if own else "" for own in row] for row in cells
         ],
         "texttemplate": "%{text}",
-        "textfont": {"size": 12},
+        "textfont": {"size": 12, "color": theme.INK},
         "hovertemplate": "%{hovertext}<extra></extra>",
         "hoverongaps": False,
-        "colorscale": [[0, "#d55e00"], [0.5, "#f3f5f7"], [1, theme.ACCENT]],
+        "colorscale": [[0, "#eba36b"], [0.5, "#f3f5f7"], [1, CELL_BLUE]],
         "zmin": -1,
         "zmax": 1,
         "showscale": False,
@@ -162,7 +162,7 @@ def _correlation_figure(
     def names(own: Sequence[str], span: list[float]) -> Part:
         ticks = {"tickvals": places, "ticktext": [theme.plain(name) for name in own]}
         bare = {"showgrid": False, "showline": False, "fixedrange": True, "automargin": True}
-        return theme.axis(range=span, **ticks, **bare)
+        return theme.axis("", range=span, **ticks, **bare)
 
     # Few detectors would otherwise be stretched across the whole width.
     x_axis = names(columns, [-0.5, len(places) - 0.5]) | {"domain": [0, min(len(places) / 5, 1)]}

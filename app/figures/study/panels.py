@@ -7,9 +7,13 @@ from dataclasses import dataclass
 from app.figures import theme
 from app.figures.theme import Figure, Part
 
+# Pale enough for dark figures to be read on every cell.
+CELL_BLUE = "#6db1dc"
+CELL_SCALE = [[0, "#f1f6fa"], [1, CELL_BLUE]]
+
 _MOST_COLUMNS = 4
 _COLUMN_GAP = 0.03
-_TITLE_PX = 40
+_TITLE_PX = 46
 _TICKS_PX = 22
 _X_TITLE_PX = 24
 
@@ -22,9 +26,7 @@ class Panel:
     traces: Sequence[Part]
 
 
-def grid(
-    panels: Sequence[Panel], x_axis: Part, y_axis: Part, row_px: int = 190, legend: bool = False
-) -> Figure:
+def grid(panels: Sequence[Panel], x_axis: Part, y_axis: Part, row_px: int = 190) -> Figure:
     """Give both axes a range: only the first column shows the y axis's labels."""
     rows = math.ceil(len(panels) / _MOST_COLUMNS)
     columns = math.ceil(len(panels) / rows)
@@ -49,16 +51,13 @@ def grid(
         axes[theme.axis_key("y", index)] = y | {"fixedrange": True, "automargin": True}
         data += [trace | {"xaxis": x_id, "yaxis": y_id} for trace in panel.traces]
         text = f"<b>{panel.title}</b>" + (f"<br>{panel.subtitle}" if panel.subtitle else "")
-        titles.append(theme.panel_title(text, x_id, y_id) | {"align": "left"})
-    margin = {"l": 60, "r": 14, "t": _TITLE_PX + 26 * legend, "b": 46}
-    above_titles = {"orientation": "h", "x": 0, "y": 1 + _TITLE_PX / plot_px, "yanchor": "bottom"}
+        titles.append(theme.panel_title(text, x_id, y_id) | {"align": "left", "yshift": 3})
+    margin = {"l": 60, "r": 14, "t": _TITLE_PX, "b": 46}
     return theme.figure(
         data,
         plot_px + margin["t"] + margin["b"],
         annotations=titles,
         margin=margin,
-        showlegend=legend,
-        legend=above_titles,
         **axes,
     )
 
@@ -92,8 +91,7 @@ def guide(
     }
 
 
-def padded_range(values: Iterable[float]) -> list[float]:
-    """Room for every value, and for zero."""
-    every = [0.0, *values]
+def padded_range(values: Iterable[float], with_zero: bool = True) -> list[float]:
+    every = [*values, *[0.0] * with_zero]
     room = 0.07 * (max(every) - min(every)) or 1.0
     return [min(every) - room, max(every) + room]

@@ -9,7 +9,7 @@ from analysis.studies.descriptions.roc import Curve, Roc, describe_roc
 from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
-from app.figures.study.panels import Panel, grid, guide
+from app.figures.study.panels import CELL_SCALE, Panel, grid, guide
 from app.figures.study.phrases import cell, left_out, mean_and_sd
 from app.figures.theme import Figure, Part
 from app.figures.wording import Table, count_of
@@ -140,10 +140,10 @@ def _heatmap(matrix: Matrix, number: int) -> Part:
         ],
         "hovertext": [[count_of(count, "epoch") for count in row] for row in counts],
         "texttemplate": "%{text}",
-        "textfont": {"size": 11},
+        "textfont": {"size": 11, "color": theme.INK},
         "hovertemplate": "%{text}% (%{hovertext})<extra></extra>",
         "hoverongaps": False,
-        "colorscale": [[0, "#f1f6fa"], [1, theme.ACCENT]],
+        "colorscale": CELL_SCALE,
         "zmin": 0,
         "zmax": 1,
         "showscale": False,

@@ -37,6 +37,8 @@ def left_out(findings: Mapping[str, object]) -> str:
     for name, found in findings.items():
         if isinstance(found, Missing):
             names[found.reason].append(name)
+    if [len(own) for own in names.values()] == [len(findings)]:
+        return " " + sentence(f"not available: {next(iter(names))}")
     return "".join(
         " " + sentence(f"not shown for {', '.join(own)}: {reason}") for reason, own in names.items()
     )
