@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 MITBIH ?= $(or $(APNEASCOPE_TEST_DATA),../shared/data)/mitbih
-SHIPPED := eeg-forest eeg-stage-forest stage-rule
+SHIPPED := stage-rule context context-stage eeg-forest eeg-stage-forest
 
 .PHONY: run test lint models benchmarks
 

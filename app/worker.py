@@ -16,7 +16,7 @@ from app.services.jobs import JobKind
 from app.services.workspace import Workspace, open_workspace
 from app.settings import Settings
 
-_LOOK_EVERY_S = 3.0
+_LOOK_EVERY_S = 2.0
 _log = logging.getLogger(__name__)
 
 

@@ -25,6 +25,14 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_data_folder(tmp_path_factory):
+    """Commands keep their caches out of the user's folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("APNEASCOPE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     folder = (ROOT / os.environ.get("APNEASCOPE_TEST_DATA", "../shared/data")).resolve()

@@ -31,6 +31,8 @@ class Card:
     mcc: float | None = None
     mcc_ci: tuple[float, float] | None = None
     per_patient: dict[str, float] = field(default_factory=dict)
+    # The conclusion first, and then its reasons.
+    verdict: tuple[str, ...] = ()
     limits: tuple[str, ...] = ()
     credit: str = ""
     synthetic: bool = False

@@ -24,41 +24,46 @@ _HEADER_KEY = "apneascope"
 CARD_JSON = TypeAdapter(Card)
 
 
-def save_model(model: Model, path: Path) -> None:
-    """Replaces `path` only once the whole file is written."""
+def model_bytes(model: Model) -> bytes:
     header = {
         "format": FORMAT_VERSION,
         "card": asdict(model.card),
         "settings": dict(model.parameters.settings),
         "sha256": _checksum(model.parameters.arrays),
     }
-    content = safetensors.numpy.save(model.parameters.arrays, {_HEADER_KEY: json.dumps(header)})
+    return safetensors.numpy.save(model.parameters.arrays, {_HEADER_KEY: json.dumps(header)})
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Replaces `path` only once the whole file is written."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.part")
     try:
-        partial.write_bytes(content)
+        partial.write_bytes(model_bytes(model))
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: Path, name: str = "") -> Model:
+    """`name` is what errors call it, if not the file's own."""
+    name = name or path.name
     if not path.is_file():
-        raise InputError(f"{path.name} {'is a folder' if path.is_dir() else 'does not exist'}.")
+        raise InputError(f"{name} {'is a folder' if path.is_dir() else 'does not exist'}.")
     try:
         with safetensors.safe_open(path, framework="numpy") as stored:
             header = json.loads((stored.metadata() or {})[_HEADER_KEY])
-            arrays = {name: stored.get_tensor(name) for name in stored.keys()}  # noqa: SIM118
+            arrays = {key: stored.get_tensor(key) for key in stored.keys()}  # noqa: SIM118
         newer = header["format"] > FORMAT_VERSION
     except OSError:
-        raise InputError(f"{path.name} cannot be opened: check its permissions.") from None
+        raise InputError(f"{name} cannot be opened: check its permissions.") from None
     except (safetensors.SafetensorError, KeyError, ValueError, TypeError, AttributeError):
         raise InputError(
-            f"{path.name} is not an apneascope model, or is cut short: "
+            f"{name} is not an apneascope model, or is cut short: "
             "use a file that `apneascope train` wrote."
         ) from None
     if newer:
-        raise InputError(f"{path.name} was written by a newer apneascope: upgrade to use it.")
+        raise InputError(f"{name} was written by a newer apneascope: upgrade to use it.")
     try:
         if header["sha256"] != _checksum(arrays):
             raise ValueError("its checksum does not match")
@@ -70,11 +75,11 @@ def load_model(path: Path) -> Model:
             raise ValueError(f"{detector.name} takes no model")
         detector.check(model.parameters)
     except InputError:
-        raise InputError(f"{path.name} is for a detector that this version lacks.") from None
+        raise InputError(f"{name} is for a detector that this version lacks.") from None
     except (ValidationError, KeyError, TypeError):
-        raise InputError(f"{path.name} is damaged: its card is incomplete.") from None
+        raise InputError(f"{name} is damaged: its card is incomplete.") from None
     except ValueError as cause:
-        raise InputError(f"{path.name} is damaged: {cause}.") from None
+        raise InputError(f"{name} is damaged: {cause}.") from None
     return model
 
 

@@ -68,11 +68,14 @@ def predict(
     return Predictions(tuple(made), skipped)
 
 
-def update_predictions(night: Night, earlier: Predictions, restaged: bool) -> Predictions:
+def update_predictions(
+    night: Night, earlier: Predictions, restaged: bool, models: Mapping[str, Model]
+) -> Predictions:
     """After the night's reference or patient changed. Only detectors that read stages run again."""
     stale = [d.name for d in detectors_named() if restaged and d.uses_stages]
     stale = [name for name in stale if name in earlier.names]
-    fresh = predict(night, stale) if stale else Predictions()
+    own = {name: model for name, model in models.items() if name in stale}
+    fresh = predict(night, stale, own) if stale else Predictions()
     kept = (
         replace(made, trained_on=bool(made.card and made.card.trained_on(night)))
         for made in earlier.made

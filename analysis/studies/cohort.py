@@ -1,5 +1,6 @@
 """The nights that can take part in a study, and why the others cannot."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -102,3 +103,7 @@ def _shared(
     ]
     first = dict.fromkeys(names[0]) if names else {}
     return tuple(name for name in first if all(name in others for others in names))
+
+
+def commonest(reasons: Mapping[str, str]) -> str:
+    return Counter(reasons.values()).most_common(1)[0][0]

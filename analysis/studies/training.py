@@ -11,11 +11,22 @@ from analysis.measures.labels import EXCLUDED
 from analysis.night import InputError, UnavailableError
 from analysis.progress import Progress, unwatched, within
 from analysis.studies.cohort import Cohort, Member
-from analysis.studies.evaluation import evaluate
+from analysis.studies.folds import MIN_PATIENTS
+from analysis.studies.settings import Control, StudySettings
 from analysis.studies.statistics import Estimate
-from analysis.studies.study import require_members
+from analysis.studies.study import Study, require_members, run_study
+from analysis.studies.tasks import Design
+from analysis.studies.verdicts import verdict
 
 _SMALL_COHORT = 50
+_BASELINE = "stage-rule"
+
+
+def trainable_named(name: str) -> Trainable:
+    detector = detector_named(name)
+    if not isinstance(detector, Trainable):
+        raise InputError(f"{name} follows fixed rules, so there is nothing to train.")
+    return detector
 
 
 def train_model(
@@ -26,9 +37,7 @@ def train_model(
     seed: int = 0,
     progress: Progress = unwatched,
 ) -> Model:
-    detector = detector_named(name)
-    if not isinstance(detector, Trainable):
-        raise InputError(f"{name} follows fixed rules, so there is nothing to train.")
+    detector = trainable_named(name)
     require_members(cohort)
     usable = cohort.usable_by(detector)
     try:
@@ -38,11 +47,8 @@ def train_model(
         parameters = detector.fit([m.example for m in usable.members], usable.training_plan(seed))
     except UnavailableError as reason:
         raise InputError(f"{name} cannot be trained on {cohort_name}: {reason}.") from None
-    try:
-        evaluation = evaluate(detector, usable, None, seed, within(progress, 0.2, 1.0))
-        mcc, per_patient = evaluation.mean_of("mcc"), evaluation.per_patient
-    except UnavailableError:
-        mcc, per_patient = None, {}
+    study = _audit(name, usable, seed, within(progress, 0.1, 1.0))
+    mcc = study.detectors[name].mean_of("mcc") if study else None
     card = Card(
         detector=name,
         cohort=cohort_name,
@@ -51,12 +57,23 @@ def train_model(
         seed=seed,
         mcc=mcc.mean if mcc else None,
         mcc_ci=mcc.interval if mcc else None,
-        per_patient=per_patient,
+        per_patient=study.detectors[name].per_patient if study else {},
+        verdict=verdict(study, name).sentences if study else (),
         limits=_limits(usable, mcc),
         credit=credit,
         synthetic=usable.synthetic,
     )
     return Model(card, parameters)
+
+
+def _audit(name: str, cohort: Cohort, seed: int, progress: Progress) -> Study | None:
+    """Against the stage rule and its own stage-shuffled twin; None if there are too few patients."""
+    if len(cohort.patients) < MIN_PATIENTS:
+        return None
+    twins = () if name == _BASELINE else (Control.STAGE_SHUFFLE,)
+    settings = StudySettings((name, _BASELINE), twins, controlled=(name,), seed=seed)
+    study = run_study(Design(cohort, settings, profiled=False), progress)
+    return study if name in study.detectors else None
 
 
 def _training_night(member: Member) -> TrainingNight:

@@ -25,9 +25,9 @@ VERDICT_RULE = (
     f"is weak, and one from {STRONG_FROM_MCC} is strong."
 )
 _TRUST = {
-    "weak": "too weak to rely on",
-    "moderate": "moderate, so its flags need checking",
-    "strong": "strong enough for a first reading",
+    "weak": "but is too weak to rely on",
+    "moderate": "moderately well, though its flags need checking",
+    "strong": "strongly, well enough for a first reading",
 }
 _CHANCE_Z = 1.96
 
@@ -105,7 +105,7 @@ def _headline(name: str, answers: Mapping[Question, Answer], synthetic: bool) ->
             f"chance ({figure})."
         )
     return (
-        f"On new patients {name} beats chance and is {_TRUST[_strength(mcc)]} ({figure}); "
+        f"On new patients {name} beats chance {_TRUST[_strength(mcc)]} ({figure}); "
         f"{_what_it_sees(name, answers)}."
     )
 
@@ -124,7 +124,7 @@ def _what_it_sees(name: str, answers: Mapping[Question, Answer]) -> str:
     if Reply.TOO_FEW in stage:
         return "there are too few patients to rule out that it sees only sleep stage"
     if Question.MUSCLE not in answers:
-        return "it sees more in the muscle channels than sleep stage"
+        return "it sees muscle activity, not only sleep stage"
     return {
         Reply.YES: "it sees more than sleep stage or muscle activity",
         Reply.NO: "it sees more than sleep stage, but no more than the muscle channels show",

@@ -7,6 +7,7 @@ from app.api import (
     drafts,
     indices,
     lab,
+    models,
     nights,
     patients,
     recordings,
@@ -35,5 +36,6 @@ for resource in (
     indices,
     lab,
     studies,
+    models,
 ):
     router.include_router(resource.router)

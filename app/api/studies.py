@@ -1,46 +1,120 @@
 """Studies of the stored nights."""
 
+import datetime as dt
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
+from analysis.results.summary import summarise
+from analysis.studies.settings import Control, StudySettings
 from analysis.studies.summary import summarise_study
 from app.api.dependencies import CurrentUser, CurrentWorkspace
-from app.services import studies
+from app.api.downloads import download_response
+from app.services import studies, study_outputs
+from app.services.cohorts import ChosenNight
 from app.services.jobs import Status
+from app.services.studies import StudyEntry
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
 
-class StudyRequest(BaseModel):
-    detectors: list[str] = Field(default=[], description="All of them if empty")
+class NewStudy(BaseModel):
+    name: str = ""
+    nights: list[int] = Field(default=[], description="By default every real night")
+    detectors: list[str] = Field(
+        default=[], description="All of them if this and `models` are empty"
+    )
+    models: list[int | str] = Field(default=[], description="Scored as they are: keys from /models")
+    controls: list[Control] = list(Control)
+    controlled: list[str] = Field(default=[], description="The detectors whose controls are run")
+    folds: int | None = None
+    three_stages: bool = Field(default=False, description="Shuffle within wake, REM and NREM")
+    seed: int = 0
 
 
-class StudyId(BaseModel):
+class StudyItem(BaseModel):
     id: int
-
-
-class StudyDetail(BaseModel):
-    id: int
+    name: str
     status: Status
     progress: float
     error: str | None
+    started_at: dt.datetime = Field(description="UTC")
+
+
+class StudyDetail(StudyItem):
+    nights: list[ChosenNight]
     results: dict[str, Any] | None = Field(description="As results.json, once it is done")
 
 
 @router.post("", status_code=202)
-def start_study(request: StudyRequest, workspace: CurrentWorkspace, user: CurrentUser) -> StudyId:
-    return StudyId(id=studies.start_study(workspace, user, request.detectors))
+def start_study(new: NewStudy, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
+    chosen = (tuple(new.detectors), tuple(new.controls), tuple(new.controlled))
+    settings = StudySettings(*chosen, new.folds, new.three_stages, new.seed)
+    study_id = studies.start_study(workspace, user, settings, new.nights, new.models, new.name)
+    return _item(studies.find_study(workspace, study_id))
+
+
+@router.get("")
+def list_studies(workspace: CurrentWorkspace) -> list[StudyItem]:
+    return [_item(entry) for entry in studies.list_studies(workspace)]
 
 
 @router.get("/{study_id}")
 def get_study(study_id: int, workspace: CurrentWorkspace) -> StudyDetail:
     entry = studies.find_study(workspace, study_id)
-    return StudyDetail(
+    done = entry.job.status is Status.DONE
+    results = summarise_study(studies.study_results(workspace, study_id)) if done else None
+    return StudyDetail(**dict(_item(entry)), nights=entry.request.nights, results=results)
+
+
+@router.delete("/{study_id}", status_code=204)
+def delete_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    studies.delete_study(workspace, user, study_id)
+
+
+@router.post("/{study_id}/cancel")
+def cancel_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
+    studies.cancel_study(workspace, user, study_id)
+    return _item(studies.find_study(workspace, study_id))
+
+
+@router.post("/{study_id}/resume")
+def resume_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
+    """Goes on from the folds that were finished before it was cancelled or failed."""
+    studies.resume_study(workspace, user, study_id)
+    return _item(studies.find_study(workspace, study_id))
+
+
+@router.post("/{study_id}/repeat", status_code=202)
+def repeat_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
+    """A new study on the same nights, scoring versions, settings and seed."""
+    return _item(studies.find_study(workspace, studies.repeat_study(workspace, user, study_id)))
+
+
+@router.get("/{study_id}/report.pdf", response_class=Response)
+def download_report(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
+    return download_response(study_outputs.study_report(workspace, user, study_id))
+
+
+@router.get("/{study_id}/files.zip", response_class=Response)
+def download_files(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
+    """results.json, the report, tables as CSV and figures as SVG."""
+    return download_response(study_outputs.study_archive(workspace, user, study_id))
+
+
+@router.get("/{study_id}/nights/{night_id}")
+def get_left_out_night(study_id: int, night_id: int, workspace: CurrentWorkspace) -> dict[str, Any]:
+    """As summary.json, with the predictions made while its patient was left out."""
+    return summarise(study_outputs.left_out_results(workspace, study_id, night_id))
+
+
+def _item(entry: StudyEntry) -> StudyItem:
+    return StudyItem(
         id=entry.id,
+        name=entry.name,
         status=entry.job.status,
         progress=entry.job.progress,
         error=entry.job.error,
-        results=summarise_study(entry.result) if entry.result else None,
+        started_at=entry.started_at,
     )

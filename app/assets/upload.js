@@ -29,12 +29,12 @@
     return { names, entry, words, bar, close, settle };
   }
 
-  function send(files, nightId, tray) {
+  function send(files, address, tray) {
     return new Promise((resolve, reject) => {
       const body = new FormData();
       files.forEach(({ file, name }) => body.append("files", file, name));
       const request = new XMLHttpRequest();
-      request.open("POST", nightId ? `${UPLOADS}?for_night=${nightId}` : UPLOADS);
+      request.open("POST", address);
       request.responseType = "json";
       request.upload.onprogress = ({ loaded, total }) => (tray.bar.value = loaded / total);
       request.upload.onload = () => {
@@ -56,14 +56,18 @@
   }
 
   // One plain night is stored at once. Anything else is shown first.
-  async function upload(files, nightId) {
+  async function upload(files, { night: nightId, post } = {}) {
     if (!files.length) return;
     const tray = trayEntry(files);
     const startedOn = window.location.pathname;
     const stillHere = () => window.location.pathname === startedOn;
     running += 1;
     try {
-      const plan = await send(files, nightId, tray);
+      const plan = await send(files, post ?? (nightId ? `${UPLOADS}?for_night=${nightId}` : UPLOADS), tray);
+      if (post) {
+        tray.settle("info", `Imported: ${tray.names}.`);
+        return stillHere() && window.dash_clientside.set_props("refresh", { data: Date.now() });
+      }
       const plain = plan.nights.length === 1 && !plan.questions.length;
       if (!plain || Object.keys(plan.passed_over).length) {
         const address = `/uploads/${plan.upload_id}`;
@@ -128,7 +132,7 @@
     const chooser = event.target.closest?.("[data-choose]");
     if (!chooser) return;
     picker.webkitdirectory = chooser.dataset.choose === "folder";
-    pickingFor = chooser.dataset.night;
+    pickingFor = { ...chooser.dataset };
     picker.click();
   });
   // Anywhere on the page: a near miss would otherwise make the browser open the file.

@@ -14,38 +14,64 @@ def study(
     out: options.OutFolder,
     detectors: options.Detectors = None,
     models: options.Models = None,
+    controls: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--control",
+            metavar="NAME",
+            help="shuffle, stage-shuffle, pooled or none; by default all.",
+        ),
+    ] = None,
+    controlled: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--control-detector", metavar="NAME", help="Whose controls to run; may be repeated."
+        ),
+    ] = None,
+    folds: Annotated[
+        int | None, typer.Option(metavar="K", help="By default one a patient, or 10 above 30.")
+    ] = None,
+    three_stages: Annotated[
+        bool, typer.Option("--three-stages", help="Shuffle within wake, REM and NREM.")
+    ] = False,
     seed: options.Seed = 0,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Score detectors on patients that they were not fitted on."""
     from analysis.detectors.model_files import load_models
-    from analysis.formats.exports.spreadsheets import csv_bytes
     from analysis.studies.cohort import gather_cohort
     from analysis.studies.patient_scores import patient_scores
+    from analysis.studies.settings import StudySettings, controls_named
     from analysis.studies.study import run_study
-    from analysis.studies.summary import patient_rows, summarise_study
+    from analysis.studies.summary import summarise_study
+    from analysis.studies.tasks import Design
+    from analysis.studies.verdicts import verdict
     from app.cli.folders import nights_in
     from app.cli.output import check_out_folder, json_bytes, write_files
+    from app.cli.resuming import resumable
     from app.cli.terminal import print_table, progress_bar
-    from app.figures import patient_scores as tables
-    from app.report.study_report import render_study_report
+    from app.figures.patient_scores import means_table
+    from app.figures.study.findings import left_out_table, study_footing
+    from app.report.study_report import study_files
 
     check_out_folder(out)
-    given = load_models(models or ())
+    chosen = (tuple(detectors or ()), controls_named(controls or ()), tuple(controlled or ()))
+    settings, given = StudySettings(*chosen, folds, three_stages, seed), load_models(models or ())
+    settings.check()
     read_options = options.read_options(None, stage_codes, date_order)
     with nights_in(folder, read_options) as found, progress_bar() as progress:
-        cohort = gather_cohort(found.nights, found.unreadable)
-        result = run_study(cohort, detectors or (), given, seed, progress)
-    print(tables.study_footing(result), end="\n\n")
-    print_table(tables.means_table(patient_scores(result)))
-    print_table(tables.left_out_table(result))
-    written = {
-        "results.json": json_bytes(summarise_study(result)),
-        "per_patient.csv": csv_bytes(patient_rows(result)),
-        "report.pdf": render_study_report(result, folder.resolve().name),
-    }
-    write_files(out, written)
+        design = Design(gather_cohort(found.nights, found.unreadable), settings, given)
+        with resumable(design, out) as run:
+            result = run_study(design, progress, run)
+            files = study_files(result, f"Study of {folder.resolve().name}")
+    print(study_footing(result), end="\n\n")
+    print_table(means_table(patient_scores(result)))
+    for name in result.detectors:
+        print(f"{name}: {verdict(result, name).headline}")
+    print()
+    print_table(left_out_table(result))
+    write_files(out, {"results.json": json_bytes(summarise_study(result)), **files})
 
 
 def train(

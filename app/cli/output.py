@@ -42,4 +42,4 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path]
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    print(f"Wrote {', '.join(files)} to {folder}")
+    print(f"Wrote {', '.join(dict.fromkeys(name.partition('/')[0] for name in files))} to {folder}")

@@ -81,7 +81,31 @@ def card_paragraphs(card: Card) -> list[str]:
     )
     if card.mcc is not None:
         trained += f" Leaving one patient out, MCC {wording.with_interval(card.mcc, card.mcc_ci)}."
-    return [" ".join(filter(None, (trained, card.credit))), " ".join(card.limits)]
+    return [
+        " ".join(filter(None, (trained, card.credit))),
+        *card.verdict[:1],
+        " ".join(card.limits),
+    ]
+
+
+def training_table(card: Card) -> Table:
+    rows = []
+    for patient in card.patients:
+        nights = [night for night in card.nights if night.patient == patient]
+        epochs = sum(night.epochs for night in nights)
+        positive = percent(sum(night.positive_epochs for night in nights) / max(epochs, 1))
+        rows.append(
+            (
+                patient,
+                str(len(nights)),
+                str(epochs),
+                positive,
+                signed(card.per_patient.get(patient)),
+            )
+        )
+    return Table(
+        ("Patient", "Nights", "Epochs", "Positive", "MCC while left out"), rows, (1, 2, 3, 4)
+    )
 
 
 def _row(result: DetectorResult) -> tuple[str, ...]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from analysis.studies.patient_scores import PatientScore, mean_on_new_patients
-from analysis.studies.study import Study
 from app.figures import theme, wording
 from app.figures.theme import Figure, Part
 from app.figures.wording import NO_FIGURE, Table
@@ -92,30 +91,6 @@ def patients_table(scores: Sequence[PatientScore]) -> Table:
         for patient in sorted({score.patient for score in scores})
     ]
     return Table(("Patient", *detectors), rows, numeric=range(1, len(detectors) + 1))
-
-
-def left_out_table(study: Study) -> Table:
-    rows = [(f"Night {name}", wording.sentence(why)) for name, why in study.skipped.items()]
-    rows += [(name, wording.sentence(why)) for name, why in study.skipped_detectors.items()]
-    for detector, evaluation in study.detectors.items():
-        for why in dict.fromkeys(evaluation.skipped.values()):
-            nights = [name for name, reason in evaluation.skipped.items() if reason == why]
-            rows.append((f"{detector} on {', '.join(nights)}", wording.sentence(why)))
-    return Table(("Left out", "Why"), rows)
-
-
-def study_footing(study: Study) -> str:
-    nights = sum(len(names) for names in study.patients.values())
-    fixed = [name for name, evaluation in study.detectors.items() if not evaluation.refitted]
-    how = "Each patient was scored by models fitted on the other patients only."
-    if fixed:
-        how = f"Scored without refitting: {', '.join(fixed)}."
-        if len(fixed) < len(study.detectors):
-            how += " For the others, each patient was left out of training in turn."
-    cohort = (
-        f"{wording.count_of(len(study.patients), 'patient')}, {wording.count_of(nights, 'night')}"
-    )
-    return f"{cohort}. {how}"
 
 
 def _detectors(scores: Sequence[PatientScore]) -> list[str]:

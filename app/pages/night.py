@@ -1,5 +1,6 @@
 """How bad is it, where, and does the detector agree?"""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,13 +13,14 @@ from app.figures import detector_tables, index_tables, night_tables
 from app.figures.night_overview import night_overview
 from app.figures.night_tables import KeyFigure
 from app.figures.triggered import triggered_caption, triggered_figure
+from app.figures.wording import Table
 from app.pages import night_sources, widgets
 from app.pages.callbacks import callback
 from app.pages.navigation import refresh_page
 from app.pages.night_frame import night_frame
 from app.pages.night_indices import indices_card
 from app.pages.visit import Visit
-from app.services import night_analysis, scorings, worklist
+from app.services import models, night_analysis, scorings, worklist
 from app.services.jobs import Status
 from app.services.worklist import NightDetails
 
@@ -123,10 +125,25 @@ def _detectors(results: NightResults) -> Component:
     return widgets.card(
         "Detectors",
         widgets.notice(warning, "warning") if warning else None,
-        widgets.table(detector_tables.detector_table(results), id="detectors"),
+        widgets.table(_linked_to_cards(results), id="detectors"),
         widgets.caption(detector_tables.detector_caption(results)) if cards else None,
         *cards,
     )
+
+
+def _linked_to_cards(results: NightResults) -> Table:
+    cards = {result.name: result.prediction.card for result in results.detectors}
+    table = detector_tables.detector_table(results)
+    rows: Any = [
+        (
+            dcc.Link(name, f"/models?card={models.card_digest(card)}")
+            if (card := cards.get(name))
+            else name,
+            *rest,
+        )
+        for name, *rest in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def _about(result: DetectorResult) -> Component:

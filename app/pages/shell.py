@@ -17,18 +17,19 @@ from app.figures.wording import NOT_A_DEVICE
 from app.pages import (
     channels,
     history,
+    models,
     night,
     nights,
     patient,
     report,
     review,
     settings,
-    studies,
     upload,
     widgets,
 )
 from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
 from app.pages.navigation import LOCATION, REFRESH
+from app.pages.studies import left_out, overview, study
 from app.pages.visit import Visit
 
 # A page is called with the visit, the address's query and the numbers in its path.
@@ -42,9 +43,12 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/settings": settings.page,
     r"/patients/(\d{1,10})": patient.page,
     r"/uploads/(\d{1,10})": upload.page,
-    r"/studies": studies.page,
+    r"/studies": overview.page,
+    r"/studies/(\d{1,10})": study.page,
+    r"/studies/(\d{1,10})/nights/(\d{1,10})": left_out.page,
+    r"/models": models.page,
 }
-_SECTIONS = {"Nights": "/", "Studies": "/studies", "Settings": "/settings"}
+_SECTIONS = {"Nights": "/", "Studies": "/studies", "Models": "/models", "Settings": "/settings"}
 _THEME: Any = {
     "fontFamily": "system-ui, sans-serif",
     "colors": {"accent": ["#e7f1f8"] * 3 + ["#8fc4e8"] * 3 + [ACCENT] + ["#095a8a"] * 3},

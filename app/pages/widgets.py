@@ -9,12 +9,14 @@ from dash.development.base_component import Component
 
 from analysis.measures.indices import Severity
 from analysis.night import Start
+from app.figures.section import Section
 from app.figures.theme import Figure
 from app.figures.timeline import Clock
 from app.figures.wording import NOT_AVAILABLE, Table
 from app.services.jobs import JobState
 
 POLL_MS = 1000
+_MOST_ROWS_UNFOLDED = 30
 
 
 def heading(
@@ -46,7 +48,7 @@ def empty_state(title: str, advice: str, *actions: Any) -> Component:
     return html.Div([html.H2(title), html.P(advice), *actions], className="empty")
 
 
-def graph(figure: Figure, graph_id: str, zoomable: bool = False) -> Component:
+def graph(figure: Figure, graph_id: Any, zoomable: bool = False) -> Component:
     config: Any = {
         "displaylogo": False,
         "displayModeBar": "hover" if zoomable else False,
@@ -82,6 +84,15 @@ def table(content: Table, **attributes: Any) -> Component:
     return html.Div(
         html.Table([html.Thead(html.Tr(titles)), body], **attributes), className="table"
     )
+
+
+def section(finding: Section, graph_type: str, *extras: Any) -> Component:
+    """Its figure's id is {"type": graph_type, "key": its key}."""
+    shown = finding.figure and graph(finding.figure, {"type": graph_type, "key": finding.key})
+    rows: Any = table(finding.table) if finding.table else None
+    if finding.table and len(finding.table.rows) > _MOST_ROWS_UNFOLDED:
+        rows = html.Details([html.Summary(f"{len(finding.table.rows)} rows"), rows])
+    return card(finding.title, caption(finding.caption), shown, rows, *extras, id=finding.key)
 
 
 def download_link(words: str, address: str, **attributes: Any) -> Component:

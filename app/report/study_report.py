@@ -1,30 +1,75 @@
-"""A study as a PDF."""
+"""A study as files: a PDF, its tables as CSV and its figures as SVG."""
 
-from analysis.studies.patient_scores import patient_scores
+import re
+from collections.abc import Iterator, Sequence
+
+from reportlab.platypus import Flowable
+
+from analysis.formats.exports.spreadsheets import Cell, csv_bytes
 from analysis.studies.study import Study
-from app.figures import patient_scores as figures
+from analysis.studies.summary import patient_rows
+from analysis.studies.verdicts import verdict
 from app.figures import wording
+from app.figures.section import Section
+from app.figures.study.findings import study_footing, study_sections
+from app.figures.study.verdicts import verdict_table
+from app.figures.wording import Table
 from app.report import blocks
-from app.report.blocks import CAPTION, HEADING, TITLE, WARNING, section, text
+from app.report.blocks import CAPTION, HEADING, SUBHEADING, TITLE, WARNING, text
 from app.report.document import Document
-from app.report.drawing import draw_figure
+from app.report.drawing import draw_figure, figure_svg
+
+_NUMBER = re.compile(r"[+−-]?\d+(\.\d+)?")
 
 
-def render_study_report(study: Study, cohort_name: str) -> bytes:
-    title = f"Study of {cohort_name}"
+def render_study_report(study: Study, title: str) -> bytes:
     document = Document(title, title, stamp="SYNTHETIC DATA" if study.synthetic else "")
-    width_pt, scores = document.width_pt, patient_scores(study)
-    story = [text(title, TITLE), text(f"{figures.study_footing(study)} Seed {study.seed}.")]
-    if study.synthetic:
-        story.append(text(wording.SYNTHETIC, WARNING))
-    if scores:
-        figure = draw_figure(figures.mcc_figure(scores), width_pt)
-        story += [
-            section("MCC on new patients", figure, text(figures.SCORES_CAPTION, CAPTION)),
-            section("Means over patients", blocks.table(figures.means_table(scores), width_pt)),
-            text("MCC by patient", HEADING),
-            blocks.table(figures.patients_table(scores), width_pt),
-        ]
-    if (left_out := figures.left_out_table(study)).rows:
-        story += [text("What was left out", HEADING), blocks.table(left_out, width_pt)]
+    story = [text(title, TITLE), text(study_footing(study))]
+    story += [text(wording.SYNTHETIC, WARNING)] * study.synthetic
+    story += [text("Verdicts", HEADING), blocks.table(verdict_table(study), document.width_pt)]
+    for name in study.detectors:
+        story += [text(name, SUBHEADING), text(verdict(study, name).headline)]
+    for section in study_sections(study):
+        story += _printed(section, document)
     return document.render(story)
+
+
+def study_files(study: Study, title: str) -> dict[str, bytes]:
+    """By their paths."""
+    files = {
+        "report.pdf": render_study_report(study, title),
+        "per_patient.csv": csv_bytes(patient_rows(study)),
+        "tables/verdicts.csv": table_csv(verdict_table(study)),
+    }
+    for section in study_sections(study):
+        if section.figure:
+            files[f"figures/{section.key}.svg"] = figure_svg(section.figure).encode()
+        for table, ending in ((section.table, ""), (section.data, "-data")):
+            if table:
+                files[f"tables/{section.key}{ending}.csv"] = table_csv(table)
+    return files
+
+
+def table_csv(table: Table) -> bytes:
+    """Figures go in as numbers, so that a spreadsheet can compute with them."""
+
+    def cells(row: Sequence[str]) -> Iterator[Cell]:
+        for column, cell in enumerate(row):
+            if column in table.numeric and _NUMBER.fullmatch(cell):
+                yield (float if "." in cell else int)(cell.replace("−", "-"))
+            else:
+                yield None if cell == wording.NO_FIGURE else cell
+
+    return csv_bytes([table.header, *(list(cells(row)) for row in table.rows)])
+
+
+def _printed(section: Section, document: Document) -> Iterator[Flowable]:
+    width_pt = document.width_pt
+    together = [text(section.caption, CAPTION)]
+    if section.figure:
+        drawing = draw_figure(section.figure, width_pt)
+        together.append(blocks.fitted(drawing, width_pt, 0.85 * document.height_pt))
+    table = [blocks.table(section.table, width_pt)] if section.table else []
+    short = section.table is not None and not section.figure and len(section.table.rows) < 25
+    yield blocks.section(section.title, *together, *table * short)
+    yield from table * (not short)

@@ -75,6 +75,11 @@ class Staging:
                 receiver.write(data)
         return receiver.finish()
 
+    def write(self, name: str, content: bytes) -> Received:
+        receiver = self.receiver(name)
+        receiver.write(content)
+        return receiver.finish()
+
     def unpack(self, received: Sequence[Received]) -> list[Received]:
         """With each archive replaced by what it holds."""
         arrived = {file.source: file for file in received}

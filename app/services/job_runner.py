@@ -10,7 +10,8 @@ from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from analysis.night import InputError
 from analysis.progress import Progress
-from app.services import jobs, night_analysis, studies
+from app.services import jobs, night_analysis, study_work, training
+from app.services.errors import NotFoundError
 from app.services.jobs import Claim, JobKind, Store
 from app.services.workspace import Workspace
 
@@ -18,7 +19,9 @@ Work = Callable[[Workspace, Claim, Progress], Store]
 
 _WORK: dict[JobKind, Work] = {
     JobKind.NIGHT: night_analysis.analyse,
-    JobKind.STUDY: studies.conduct,
+    JobKind.STUDY: study_work.plan_or_assemble,
+    JobKind.FOLD: study_work.run_fold,
+    JobKind.TRAINING: training.train,
 }
 _REPORT_EVERY_S = 0.5
 _RENEW_EVERY_S = jobs.LEASE.total_seconds() / 6
@@ -43,7 +46,7 @@ def run_claimed(workspace: Workspace, claim: Claim, work: Work | None = None) ->
         _log.info("Job %d is no longer this worker's.", claim.job_id)
     except OperationalError:
         _log.warning("Job %d lost the database, and will be taken up again.", claim.job_id)
-    except InputError as error:
+    except (InputError, NotFoundError) as error:
         jobs.fail(workspace, claim, str(error))
     except Exception as error:
         _log.exception("Job %d failed.", claim.job_id)

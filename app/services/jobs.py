@@ -23,6 +23,8 @@ class JobKind(StrEnum):
 
     NIGHT = "night"
     STUDY = "study"
+    FOLD = "fold"
+    TRAINING = "training"
 
 
 class Status(StrEnum):
@@ -30,6 +32,8 @@ class Status(StrEnum):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
+    # Of studies only.
+    CANCELLED = "cancelled"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """Analysing a stored night, keeping the outcome as rows, and getting it back."""
 
-import hashlib
-
 from sqlalchemy import delete, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
@@ -24,7 +22,7 @@ from app.db.tables import (
     ScoreRow,
     ScoringRow,
 )
-from app.services import audit, jobs
+from app.services import audit, jobs, models
 from app.services.access import User
 from app.services.errors import ConflictError
 from app.services.jobs import Claim, JobKind, Status, Store
@@ -38,7 +36,9 @@ def analyse(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
     progress(0.0, "Reading the files")
     with workspace.db.read() as session:
         night = load_night(workspace, session, night_row(session, claim.subject_id))
-    results = analyse_night(night, progress=progress)
+    results = analyse_night(
+        night, models.lineup(workspace).detectors, models.models_in_use(workspace), progress
+    )
     progress(0.95, "Saving the results")
     return _storing(results, claim)
 
@@ -49,7 +49,12 @@ def follow(workspace: Workspace, claim: Claim, progress: Progress, restaged: boo
     with workspace.db.read() as session:
         row = night_row(session, claim.subject_id)
         night, earlier = load_night(workspace, session, row), _load_predictions(session, row)
-    return _storing(assess(night, update_predictions(night, earlier, restaged)), claim)
+    return _storing(
+        assess(
+            night, update_predictions(night, earlier, restaged, models.models_in_use(workspace))
+        ),
+        claim,
+    )
 
 
 def _storing(results: NightResults, claim: Claim) -> Store:
@@ -134,7 +139,7 @@ def _drop_outdated_scorings(session: Session, night: NightRow) -> None:
 
 
 def _save_card(session: Session, card: Card) -> str:
-    digest = hashlib.sha256(CARD_JSON.dump_json(card)).hexdigest()
+    digest = models.card_digest(card)
     values = {"digest": digest, "content": CARD_JSON.dump_python(card, mode="json")}
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
     session.execute(dialect.insert(CardRow).values(values).on_conflict_do_nothing())

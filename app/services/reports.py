@@ -111,9 +111,7 @@ def sign(
     content = render_patient_summary(results, replace(letter, signature=signature))
     scoring = results.reading or results.night.staging
     with workspace.files.staging() as staging, workspace.db.write() as session:
-        receiver = staging.receiver("report.pdf")
-        receiver.write(content)
-        file, night = receiver.finish(), night_row(session, night_id, lock=True)
+        file, night = staging.write("report.pdf", content), night_row(session, night_id, lock=True)
         if night.revision != revision:
             raise ConflictError(_CHANGED)
         if _current(session, night):

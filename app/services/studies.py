@@ -1,108 +1,169 @@
-"""Studies of the stored nights."""
+"""Starting, following and stopping studies of the stored nights."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pydantic import TypeAdapter
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, and_, delete, or_, select, update
 from sqlalchemy.orm import Session
 
-from analysis.detectors.registry import detectors_named
-from analysis.night import InputError, Night
-from analysis.progress import Progress, within
-from analysis.studies.cohort import Cohort, gather_cohort
-from analysis.studies.study import Study, run_study
-from app.db.tables import JobRow, NightRow, StudyRow
-from app.services import audit, jobs
+from analysis.formats.text import printable
+from analysis.night import InputError
+from analysis.studies.settings import StudySettings
+from analysis.studies.study import Study
+from app.db.tables import JobRow, StudyRow, StudyTaskRow
+from app.services import audit, jobs, models
 from app.services.access import User
-from app.services.errors import NotFoundError
-from app.services.jobs import Claim, JobKind, JobState, Store
-from app.services.nights import LARGEST_ID, load_night
-from app.services.scores import distinct
+from app.services.cohorts import ChosenNight, choose_nights
+from app.services.errors import ConflictError, NotFoundError
+from app.services.jobs import JobKind, JobState, Status
+from app.services.models import ModelKey
+from app.services.nights import LARGEST_ID
 from app.services.workspace import Workspace
 
-_STUDY_JSON = TypeAdapter(Study)
+
+@dataclass(frozen=True)
+class StudyRequest:
+    settings: StudySettings
+    nights: list[ChosenNight]
+    models: list[ModelKey]
 
 
 @dataclass(frozen=True)
 class StudyEntry:
     id: int
+    name: str
     job: JobState
     started_at: dt.datetime
-    result: Study | None
+    request: StudyRequest
 
 
-def start_study(workspace: Workspace, user: User, detectors: Sequence[str] = ()) -> int:
-    """Of every stored night; of the synthetic ones only while there are no real ones."""
-    names = [detector.name for detector in detectors_named(detectors)]
+REQUEST_JSON = TypeAdapter(StudyRequest)
+STUDY_JSON = TypeAdapter(Study)
+_UNFINISHED = JobRow.status.in_((Status.QUEUED, Status.RUNNING))
+
+
+def start_study(
+    workspace: Workspace,
+    user: User,
+    settings: StudySettings,
+    night_ids: Sequence[int] = (),
+    model_keys: Sequence[ModelKey] = (),
+    name: str = "",
+) -> int:
+    settings.check()
+    fitted = [models.load(workspace, key).card.detector for key in model_keys]
+    if len(set(fitted)) < len(fitted):
+        raise InputError("A study takes one fitted model for each detector at most.")
+    with workspace.db.read() as session:
+        request = StudyRequest(settings, choose_nights(session, night_ids), list(model_keys))
+    return _queue(workspace, user, request, printable(name)[:100])
+
+
+def repeat_study(workspace: Workspace, user: User, study_id: int) -> int:
+    """On the same nights, scoring versions, settings and seed."""
+    earlier = find_study(workspace, study_id)
+    return _queue(workspace, user, earlier.request, f"{earlier.name}, again")
+
+
+def cancel_study(workspace: Workspace, user: User, study_id: int) -> None:
+    """Finished folds are kept, so that it can be resumed."""
     with workspace.db.write() as session:
-        nights = session.execute(
-            select(NightRow.id, NightRow.synthetic).order_by(NightRow.id)
-        ).all()
-        if not nights:
-            raise InputError("There are no nights to study: upload some first.")
-        chosen = [night.id for night in nights if not night.synthetic] or [n.id for n in nights]
-        row = StudyRow(settings={"nights": chosen, "detectors": names}, created_by=user.id)
-        session.add(row)
+        row = study_row(session, study_id, lock=True)
+        stopping = update(JobRow).where(_jobs_of(row), _UNFINISHED)
+        session.execute(stopping.values(status=Status.CANCELLED, lease=None, lease_until=None))
+        audit.record(session, user, "cancelled a study", detail=f"study {row.id}")
+
+
+def resume_study(workspace: Workspace, user: User, study_id: int) -> None:
+    with workspace.db.write() as session:
+        row = study_row(session, study_id, lock=True)
+        stopped = JobRow.status.in_((Status.CANCELLED, Status.FAILED))
+        for job in session.scalars(
+            select(JobRow).where(_jobs_of(row), stopped).order_by(JobRow.id)
+        ).all():
+            jobs.enqueue(session, user, JobKind(job.kind), job.subject_id)
+        audit.record(session, user, "resumed a study", detail=f"study {row.id}")
+    jobs.wake(workspace, JobKind.FOLD)
+
+
+def delete_study(workspace: Workspace, user: User, study_id: int) -> None:
+    with workspace.db.write() as session:
+        row = study_row(session, study_id, lock=True)
+        session.execute(delete(JobRow).where(_jobs_of(row)))
+        session.delete(row)
+        audit.record(session, user, "deleted a study", detail=f"study {study_id}")
+
+
+def find_study(workspace: Workspace, study_id: int) -> StudyEntry:
+    with workspace.db.read() as session:
+        return _entry(session, study_row(session, study_id))
+
+
+def list_studies(workspace: Workspace) -> list[StudyEntry]:
+    """The latest first."""
+    with workspace.db.read() as session:
+        rows = session.scalars(select(StudyRow).order_by(StudyRow.id.desc())).all()
+        return [_entry(session, row) for row in rows]
+
+
+def study_results(workspace: Workspace, study_id: int) -> Study:
+    with workspace.db.read() as session:
+        result = study_row(session, study_id).result
+    if result is None:
+        raise ConflictError("This study has not finished.")
+    return STUDY_JSON.validate_python(result)
+
+
+def study_row(session: Session, study_id: int, lock: bool = False) -> StudyRow:
+    possible = 0 < study_id <= LARGEST_ID
+    row = session.get(StudyRow, study_id, with_for_update=lock or None) if possible else None
+    if row is None:
+        raise NotFoundError(f"There is no study {study_id}.")
+    return row
+
+
+def fold_jobs(study: StudyRow) -> ColumnElement[bool]:
+    own = select(StudyTaskRow.id).filter_by(study_id=study.id)
+    return and_(JobRow.kind == JobKind.FOLD, JobRow.subject_id.in_(own))
+
+
+def _jobs_of(study: StudyRow) -> ColumnElement[bool]:
+    return or_(jobs.job_of(JobKind.STUDY, study.id), fold_jobs(study))
+
+
+def _queue(workspace: Workspace, user: User, request: StudyRequest, name: str) -> int:
+    with workspace.db.write() as session:
+        settings = REQUEST_JSON.dump_python(request, mode="json")
+        session.add(row := StudyRow(name=name, settings=settings, created_by=user.id))
         session.flush()
+        row.name = name or f"Study {row.id}"
         jobs.enqueue(session, user, JobKind.STUDY, row.id)
         audit.record(session, user, "started a study", detail=f"study {row.id}")
     jobs.wake(workspace, JobKind.STUDY)
     return row.id
 
 
-def find_study(workspace: Workspace, study_id: int) -> StudyEntry:
-    with workspace.db.read() as session:
-        return _entry(session, _study_row(session, study_id))
-
-
-def latest_study(workspace: Workspace) -> StudyEntry | None:
-    with workspace.db.read() as session:
-        row = session.scalar(select(StudyRow).order_by(StudyRow.id.desc()).limit(1))
-        return _entry(session, row) if row else None
-
-
-def conduct(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
-    """The worker's job."""
-    progress(0.0, "Reading the nights")
-    with workspace.db.read() as session:
-        settings = _study_row(session, claim.subject_id).settings
-        cohort = _stored_cohort(workspace, session, settings["nights"])
-    study = run_study(cohort, settings["detectors"], progress=within(progress, 0.02, 1.0))
-
-    def store(session: Session) -> None:
-        _study_row(session, claim.subject_id).result = _STUDY_JSON.dump_python(study, mode="json")
-
-    return store
-
-
-def _stored_cohort(workspace: Workspace, session: Session, night_ids: Sequence[int]) -> Cohort:
-    nights: list[Night] = []
-    unreadable, labels, names = {}, dict[int, str](), set[str]()
-    for row in filter(None, (session.get(NightRow, night_id) for night_id in night_ids)):
-        name = distinct(row.name, names)
-        names.add(name)
-        if row.patient_id not in labels:
-            labels[row.patient_id] = distinct(row.patient.label, set(labels.values()))
-        try:
-            night = load_night(workspace, session, row).as_people_scored()
-        except InputError as error:
-            unreadable[name] = str(error)
-            continue
-        patient = replace(night.patient, code=labels[row.patient_id])
-        nights.append(replace(night, name=name, patient=patient))
-    return gather_cohort(nights, unreadable)
-
-
-def _study_row(session: Session, study_id: int) -> StudyRow:
-    row = session.get(StudyRow, study_id) if 0 < study_id <= LARGEST_ID else None
-    if row is None:
-        raise NotFoundError(f"There is no study {study_id}.")
-    return row
-
-
 def _entry(session: Session, row: StudyRow) -> StudyEntry:
-    job = session.scalars(select(JobRow).where(jobs.job_of(JobKind.STUDY, row.id))).one()
-    result = _STUDY_JSON.validate_python(row.result) if row.result else None
-    return StudyEntry(row.id, jobs.state_of(job), row.created_at, result)
+    own = session.scalars(select(JobRow).where(_jobs_of(row)).order_by(JobRow.id)).all()
+    request = REQUEST_JSON.validate_python(row.settings)
+    return StudyEntry(row.id, row.name, _overall(own), row.created_at, request)
+
+
+def _overall(own: Sequence[JobRow]) -> JobState:
+    """Of the study's own job, which plans and in the end assembles it, and of its folds."""
+    counts = Counter(job.status for job in own)
+    if len(own) == 1:
+        return jobs.state_of(own[0])
+    progress = (
+        counts[Status.DONE] + sum(j.progress for j in own if j.status == Status.RUNNING)
+    ) / (len(own) + 1)
+    if counts[Status.QUEUED] or counts[Status.RUNNING]:
+        doing = next(
+            (job.activity for job in own if job.status == Status.RUNNING), "Waiting for a worker"
+        )
+        return JobState(Status.RUNNING, progress, doing, None)
+    error = next((job.error for job in own if job.error), None)
+    return JobState(Status.FAILED if error else Status.CANCELLED, progress, "", error)

@@ -1,4 +1,4 @@
-"""Nights, scorings, predictions, studies and jobs."""
+"""The first tables."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,6 +13,22 @@ def upgrade() -> None:
         sa.Column("digest", sa.Text(), nullable=False),
         sa.Column("content", sa.JSON(none_as_null=True), nullable=False),
         sa.PrimaryKeyConstraint("digest", name=op.f("pk_cards")),
+    )
+    op.create_table(
+        "lab",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("paper", sa.Text(), nullable=False),
+        sa.Column("logo", sa.LargeBinary(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_lab")),
+    )
+    op.create_table(
+        "montages",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("labels", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("corrections", sa.JSON(none_as_null=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_montages")),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "patients",
@@ -48,10 +64,8 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_actions")),
         sqlite_autoincrement=True,
     )
-    with op.batch_alter_table("actions", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_actions_patient_id"), ["patient_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_actions_user_id"), ["user_id"], unique=False)
-
+    op.create_index("ix_actions_patient_id", "actions", ["patient_id"])
+    op.create_index("ix_actions_user_id", "actions", ["user_id"])
     op.create_table(
         "jobs",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -70,9 +84,21 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
         sa.UniqueConstraint("kind", "subject_id", name=op.f("uq_jobs_kind_subject_id")),
     )
-    with op.batch_alter_table("jobs", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_jobs_status_kind"), ["status", "kind"], unique=False)
-
+    op.create_index("ix_jobs_status_kind", "jobs", ["status", "kind"])
+    op.create_table(
+        "models",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("detector", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("training", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("sha256", sa.Text(), nullable=True),
+        sa.Column("card", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("created_by", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["created_by"], ["users.id"], name=op.f("fk_models_created_by")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_models")),
+        sqlite_autoincrement=True,
+    )
     op.create_table(
         "nights",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -89,6 +115,10 @@ def upgrade() -> None:
         sa.Column("index_name", sa.Text(), nullable=True),
         sa.Column("index_value", sa.Double(), nullable=True),
         sa.Column("index_note", sa.Text(), nullable=False),
+        sa.Column("index_automatic", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("bounds", sa.JSON(none_as_null=True), server_default="{}", nullable=False),
+        sa.Column("interpretation", sa.Text(), server_default="", nullable=False),
+        sa.Column("revision", sa.Integer(), server_default="0", nullable=False),
         sa.Column("created_by", sa.Integer(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["created_by"], ["users.id"], name=op.f("fk_nights_created_by")),
@@ -97,11 +127,9 @@ def upgrade() -> None:
         sa.UniqueConstraint("content_key", name=op.f("uq_nights_content_key")),
         sqlite_autoincrement=True,
     )
-    with op.batch_alter_table("nights", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_nights_index_value"), ["index_value"], unique=False)
-        batch_op.create_index(batch_op.f("ix_nights_patient_id"), ["patient_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_nights_start_date"), ["start_date"], unique=False)
-
+    op.create_index("ix_nights_index_value", "nights", ["index_value"])
+    op.create_index("ix_nights_patient_id", "nights", ["patient_id"])
+    op.create_index("ix_nights_start_date", "nights", ["start_date"])
     op.create_table(
         "sign_ins",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -115,6 +143,7 @@ def upgrade() -> None:
     op.create_table(
         "studies",
         sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
         sa.Column("settings", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("created_by", sa.Integer(), nullable=False),
@@ -122,6 +151,19 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["created_by"], ["users.id"], name=op.f("fk_studies_created_by")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_studies")),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "detector_choices",
+        sa.Column("detector", sa.Text(), nullable=False),
+        sa.Column("runs", sa.Boolean(), nullable=False),
+        sa.Column("model_id", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["model_id"],
+            ["models.id"],
+            name=op.f("fk_detector_choices_model_id"),
+            ondelete="SET NULL",
+        ),
+        sa.PrimaryKeyConstraint("detector", name=op.f("pk_detector_choices")),
     )
     op.create_table(
         "files",
@@ -136,10 +178,31 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_files")),
     )
-    with op.batch_alter_table("files", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_files_night_id"), ["night_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_files_sha256"), ["sha256"], unique=False)
-
+    op.create_index("ix_files_night_id", "files", ["night_id"])
+    op.create_index("ix_files_sha256", "files", ["sha256"])
+    op.create_table(
+        "left_out_predictions",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("night_id", sa.Integer(), nullable=False),
+        sa.Column("detector", sa.Text(), nullable=False),
+        sa.Column("scoring", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["night_id"],
+            ["nights.id"],
+            name=op.f("fk_left_out_predictions_night_id"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(
+            ["study_id"],
+            ["studies.id"],
+            name=op.f("fk_left_out_predictions_study_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_left_out_predictions")),
+    )
+    op.create_index("ix_left_out_predictions_night_id", "left_out_predictions", ["night_id"])
+    op.create_index("ix_left_out_predictions_study_id", "left_out_predictions", ["study_id"])
     op.create_table(
         "scorings",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -147,21 +210,76 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("origin", sa.Text(), nullable=False),
         sa.Column("is_reference", sa.Boolean(), nullable=False),
+        sa.Column("parent_id", sa.Integer(), nullable=True),
+        sa.Column("has_stages", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.Column("covers_breathing", sa.Boolean(), nullable=False),
         sa.Column("has_probabilities", sa.Boolean(), nullable=False),
         sa.Column("notes", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("comments", sa.JSON(none_as_null=True), server_default="[]", nullable=False),
+        sa.Column("borrowed_from", sa.JSON(none_as_null=True), server_default="[]", nullable=False),
         sa.Column("created_by", sa.Integer(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["created_by"], ["users.id"], name=op.f("fk_scorings_created_by")),
         sa.ForeignKeyConstraint(
             ["night_id"], ["nights.id"], name=op.f("fk_scorings_night_id"), ondelete="CASCADE"
         ),
+        sa.ForeignKeyConstraint(["parent_id"], ["scorings.id"], name=op.f("fk_scorings_parent_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_scorings")),
         sqlite_autoincrement=True,
     )
-    with op.batch_alter_table("scorings", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_scorings_night_id"), ["night_id"], unique=False)
-
+    op.create_index("ix_scorings_night_id", "scorings", ["night_id"])
+    op.create_index("ix_scorings_parent_id", "scorings", ["parent_id"])
+    op.create_table(
+        "study_tasks",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("task", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["study_id"], ["studies.id"], name=op.f("fk_study_tasks_study_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_study_tasks")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_study_tasks_study_id", "study_tasks", ["study_id"])
+    op.create_table(
+        "uploads",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("folder", sa.Text(), nullable=False),
+        sa.Column("files", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("night_id", sa.Integer(), nullable=True),
+        sa.Column("created_by", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["created_by"], ["users.id"], name=op.f("fk_uploads_created_by")),
+        sa.ForeignKeyConstraint(
+            ["night_id"], ["nights.id"], name=op.f("fk_uploads_night_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_uploads")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "drafts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("night_id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("base_id", sa.Integer(), nullable=True),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("writer", sa.Text(), nullable=False),
+        sa.Column("content", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["base_id"], ["scorings.id"], name=op.f("fk_drafts_base_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["night_id"], ["nights.id"], name=op.f("fk_drafts_night_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_drafts_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_drafts")),
+        sa.UniqueConstraint(
+            "night_id", "user_id", "base_id", name=op.f("uq_drafts_night_id_user_id_base_id")
+        ),
+    )
+    op.create_index("ix_drafts_base_id", "drafts", ["base_id"])
+    op.create_index("ix_drafts_night_id", "drafts", ["night_id"])
     op.create_table(
         "epochs",
         sa.Column("scoring_id", sa.Integer(), nullable=False),
@@ -169,6 +287,7 @@ def upgrade() -> None:
         sa.Column("stage", sa.Text(), nullable=True),
         sa.Column("probability", sa.Double(), nullable=True),
         sa.Column("assessed", sa.Boolean(), nullable=False),
+        sa.Column("stage_confidence", sa.Double(), nullable=True),
         sa.ForeignKeyConstraint(
             ["scoring_id"], ["scorings.id"], name=op.f("fk_epochs_scoring_id"), ondelete="CASCADE"
         ),
@@ -183,6 +302,8 @@ def upgrade() -> None:
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("label", sa.Text(), nullable=False),
         sa.Column("timed", sa.Boolean(), nullable=False),
+        sa.Column("source", sa.Text(), server_default="", nullable=False),
+        sa.Column("note", sa.Text(), server_default="", nullable=False),
         sa.ForeignKeyConstraint(
             ["scoring_id"], ["scorings.id"], name=op.f("fk_events_scoring_id"), ondelete="CASCADE"
         ),
@@ -212,10 +333,32 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_predictions")),
         sa.UniqueConstraint("night_id", "detector", name=op.f("uq_predictions_night_id_detector")),
     )
-    with op.batch_alter_table("predictions", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_predictions_night_id"), ["night_id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_predictions_scoring_id"), ["scoring_id"], unique=False)
-
+    op.create_index("ix_predictions_night_id", "predictions", ["night_id"])
+    op.create_index("ix_predictions_scoring_id", "predictions", ["scoring_id"])
+    op.create_table(
+        "reports",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("night_id", sa.Integer(), nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("scoring_id", sa.Integer(), nullable=True),
+        sa.Column("scoring_name", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("signer", sa.Text(), nullable=False),
+        sa.Column("signed_by", sa.Integer(), nullable=False),
+        sa.Column("signed_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["night_id"], ["nights.id"], name=op.f("fk_reports_night_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["scoring_id"], ["scorings.id"], name=op.f("fk_reports_scoring_id"), ondelete="SET NULL"
+        ),
+        sa.ForeignKeyConstraint(["signed_by"], ["users.id"], name=op.f("fk_reports_signed_by")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reports")),
+        sa.UniqueConstraint("night_id", "revision", name=op.f("uq_reports_night_id_revision")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_reports_night_id", "reports", ["night_id"])
+    op.create_index("ix_reports_scoring_id", "reports", ["scoring_id"])
     op.create_table(
         "scores",
         sa.Column("prediction_id", sa.Integer(), nullable=False),
@@ -224,6 +367,7 @@ def upgrade() -> None:
         sa.Column("fn", sa.Integer(), nullable=False),
         sa.Column("tn", sa.Integer(), nullable=False),
         sa.Column("mcc", sa.Double(), nullable=True),
+        sa.Column("borrowed", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.ForeignKeyConstraint(
             ["prediction_id"],
             ["predictions.id"],

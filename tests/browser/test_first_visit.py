@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose_files
+from tests.browser.steps import choose_files, choose_option, upload_and_open
 
 
 def test_an_unreadable_file_is_refused_in_the_page(page, tmp_path):
@@ -24,8 +24,24 @@ def test_the_empty_worklist_offers_a_demo_that_can_be_searched_and_studied(page)
     expect(page.get_by_placeholder("Search")).to_have_value("follow")
     page.get_by_role("link", name="Studies").click()
     expect(page.locator("#models-in-use")).to_contain_text("synthetic-05")
-    page.get_by_role("button", name="Cross-validate").click()
-    expect(page.locator("#study")).to_contain_text("5 patients, 6 nights")
+    for box in page.locator("#study-detectors").get_by_role("checkbox").all():
+        box.set_checked(box.get_attribute("value") in ("airflow", "stage-rule"))
+    page.get_by_role("button", name="Run the study").click()
+    expect(page.locator("#verdicts")).to_contain_text("airflow: ")
+    expect(page.get_by_text("5 patients, 6 nights").first).to_be_visible()
+    page.locator("#mcc .scatterlayer .point").first.click(force=True)
+    expect(page.get_by_text("made while this patient was left out")).to_be_visible()
+    expect(page.locator("#overview")).to_contain_text("stage-rule")
+
+
+def test_a_prediction_links_to_its_card_and_a_model_can_be_switched_off(page, server, night_files):
+    upload_and_open(page, night_files, "synthetic-01")
+    page.locator("#detectors").get_by_role("link", name="eeg-forest").click()
+    expect(page.get_by_role("heading", name="eeg-forest: model card")).to_be_visible()
+    page.get_by_role("link", name="Models").click()
+    choose_option(page, "eeg-forest runs with", "Off")
+    expect(page.get_by_text("New nights skip eeg-forest")).to_be_visible()
+    assert "eeg-forest" not in server.api.get("/api/v1/detectors").json()["detectors"]
 
 
 def test_a_night_that_does_not_exist_says_so(page):

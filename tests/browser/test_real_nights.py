@@ -11,7 +11,7 @@ def test_a_full_psg_goes_from_upload_to_pdf(real_data, page):
     for words in ("Hypnogram", "REM", "eeg-forest", "Predicted", "Probability"):
         expect(page.locator("#overview")).to_contain_text(words)
     drawn = "document.querySelector('#overview .js-plotly-plot').data"
-    bars = {trace.get("name"): len(trace["x"]) for trace in page.evaluate(drawn)}
+    bars = {trace.get("name"): len(trace.get("x", ())) for trace in page.evaluate(drawn)}
     assert bars["Obstructive apnea"] == 8
     assert bars["Flagged by eeg-forest"] > 0
     expect(page.locator("#triggered")).to_contain_text("EEG, event start")

@@ -8,7 +8,7 @@ from tests.running import run
 def test_the_study_of_mitbih_meets_the_baselines_from_separate_code(real_data, tmp_path):
     detectors = ("stage-rule", "eeg-forest", "eeg-stage-forest")
     options = [word for name in detectors for word in ("--detector", name)]
-    run("study", real_data / "mitbih", "--out", tmp_path, *options)
+    run("study", real_data / "mitbih", "--out", tmp_path, *options, "--control", "none")
     results = json.loads((tmp_path / "results.json").read_text())
     found = results["detectors"]
     assert results["skipped"] == dict.fromkeys(("slp41", "slp45"), "no respiratory scoring")

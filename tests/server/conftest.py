@@ -5,7 +5,7 @@ from fastapi.testclient import TestClient
 
 from app.server.application import create_app
 from app.services.job_runner import run_waiting
-from app.services.jobs import JobKind
+from app.services.jobs import JobKind, any_waiting
 from app.services.workspace import open_workspace
 from app.settings import Settings
 from tests.running import BEARER, TOKEN, upload
@@ -37,7 +37,12 @@ def client(stranger):
 @pytest.fixture
 def work(workspace):
     """Does what a worker would, until nothing is waiting."""
-    return lambda: [run_waiting(workspace, kind) for kind in JobKind]
+
+    def work():
+        while waiting := [kind for kind in JobKind if any_waiting(workspace, kind)]:
+            run_waiting(workspace, waiting[0])
+
+    return work
 
 
 @pytest.fixture

@@ -142,13 +142,3 @@ def test_refusals_are_one_sentence_of_json(client):
     ]
     assert [answer.status_code for answer in answers] == [404] * 4 + [422] * 3
     assert all(answer.json()["detail"].endswith(".") for answer in answers)
-
-
-def test_a_study_of_the_stored_nights_scores_each_patient(client, cohort_folder, work):
-    for recording in sorted(cohort_folder.glob("*.edf")):
-        upload(client, list(cohort_folder.glob(f"{recording.stem}*")))
-    study_id = client.post("/api/v1/studies", json={"detectors": ["stage-rule"]}).json()["id"]
-    work()
-    results = client.get(f"/api/v1/studies/{study_id}").json()["results"]
-    assert results["synthetic"]
-    assert len(results["detectors"]["stage-rule"]["per_patient"]) == 3

@@ -12,7 +12,10 @@ API = "/api/v1"
 
 
 def pages_of(answer):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(answer.content)).pages]
+    return [
+        " ".join(page.extract_text().split())
+        for page in PdfReader(io.BytesIO(answer.content)).pages
+    ]
 
 
 @pytest.fixture
@@ -27,7 +30,9 @@ def test_the_pdf_holds_the_apis_figures(client, night):
     known = {key: value for key, value in reading["indices"].items() if value is not None}
     assert len(known) > 20
     for key, value in known.items():
-        printed = {f"{near:.{digits}f}" for near in (value - 0.005, value + 0.005) for digits in (0, 1)}
+        printed = {
+            f"{near:.{digits}f}" for near in (value - 0.005, value + 0.005) for digits in (0, 1)
+        }
         footing = reading["footings"][key][1:].rstrip(".")
         line = next(page for page in pages[1:] if footing in page).partition(footing)[0][-40:]
         assert any(number in line for number in printed) or pages[1].count(footing) > 1, key
@@ -38,7 +43,9 @@ def test_typed_text_stays_text_in_any_alphabet_on_the_labs_paper(client, night, 
     words = "<b>Ήπια</b> & <img src='x'/> лёгкая"
     Image.new("RGB", (400, 100), "navy").save(tmp_path / "logo.jpg")
     client.put(f"{API}/lab", json={"name": "Schlaflabor <Süd>", "paper": "letter"})
-    client.put(f"{API}/lab/logo", files={"files": ("logo.jpg", (tmp_path / "logo.jpg").read_bytes())})
+    client.put(
+        f"{API}/lab/logo", files={"files": ("logo.jpg", (tmp_path / "logo.jpg").read_bytes())}
+    )
     client.put(f"{night}/report/interpretation", json={"text": f"{words}\n" * 24})
     answer = client.get(f"{night}/report.pdf")
     first = PdfReader(io.BytesIO(answer.content)).pages[0]
@@ -71,7 +78,9 @@ def test_nobody_signs_what_changed_after_they_read_it(client, night):
 def test_the_part_to_analyse_bounds_the_figures(client, night):
     client.put(f"{night}/bounds", json={"from_s": 600})
     assert sum(client.get(night).json()["summary"]["reading"]["epochs"].values()) == 20
-    assert "Only 22:40:00 to 22:50:00 was analysed" in pages_of(client.get(f"{night}/report.pdf"))[0]
+    assert (
+        "Only 22:40:00 to 22:50:00 was analysed" in pages_of(client.get(f"{night}/report.pdf"))[0]
+    )
     assert client.put(f"{night}/bounds", json={"from_s": 600, "to_s": 60}).status_code == 422
 
 

@@ -1,5 +1,5 @@
 from analysis.studies.cohort import gather_cohort
-from analysis.studies.folds import leave_one_patient_out
+from analysis.studies.folds import patient_folds
 from tests.detectors.builders import patient, refiled
 from tests.signals.builders import eeg, noise, recording_of, scored_night
 
@@ -8,7 +8,7 @@ def folds_of(*nights):
     """The names of each fold's test nights and training nights."""
     return [
         tuple(" ".join(member.night.name for member in side) for side in (fold.test, fold.training))
-        for fold in leave_one_patient_out(gather_cohort(nights))
+        for fold in patient_folds(gather_cohort(nights))
     ]
 
 

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 from scipy.stats import bootstrap
 
+from analysis.detectors import subband_forest
 from analysis.measures.agreement import Confusion
 from analysis.night import EventKind, InputError
 from analysis.night.events import epoch_mark
 from analysis.studies.cohort import gather_cohort
 from analysis.studies.patient_scores import PatientScore, mean_on_new_patients
+from analysis.studies.settings import StudySettings
 from analysis.studies.statistics import estimate_mean
 from analysis.studies.study import run_study
 from analysis.studies.summary import patient_rows, summarise_study
+from analysis.studies.tasks import Design
 from analysis.studies.training import train_model
 from tests.detectors.builders import model_of, patient, refiled, unstaged
 from tests.signals.builders import scored_night
@@ -28,7 +31,10 @@ WORKED = [night("a1", [0, 1]), night("a2", [0, 1]), night("b", [0, 1, 2]), night
 
 
 def stage_study(nights, model=None):
-    return run_study(gather_cohort(nights), ["stage-rule"], model and {"stage-rule": model})
+    settings = StudySettings(("stage-rule",), controls=())
+    return run_study(
+        Design(gather_cohort(nights), settings, {"stage-rule": model} if model else {})
+    )
 
 
 def test_the_results_of_a_worked_example():
@@ -62,9 +68,11 @@ def test_a_patient_with_one_class_is_listed_apart_and_stays_out_of_the_mean():
     assert result.mean_of("mcc").mean == pytest.approx((2 + 3**-0.5) / 3)
 
 
-def test_a_forest_is_cross_validated_and_what_cannot_run_is_listed():
+def test_a_forest_is_cross_validated_and_what_cannot_run_is_listed(monkeypatch):
+    monkeypatch.setattr(subband_forest, "TREE_COUNT", 40)
     cohort = gather_cohort([patient(1), patient(2), unstaged(patient(3)), night("x", [0])])
-    study = run_study(cohort, ["eeg-forest", "eeg-stage-forest"])
+    settings = StudySettings(("eeg-forest", "eeg-stage-forest"), controls=())
+    study = run_study(Design(cohort, settings, profiled=False))
     result = study.detectors["eeg-forest"]
     assert (list(result.per_patient), result.skipped) == (["p1", "p2", "p3"], {"x": "no recording"})
     assert result.refitted and study.synthetic and result.mean_of("mcc").mean > 0.2

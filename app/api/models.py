@@ -1,0 +1,72 @@
+"""Models, and which detectors run on new nights."""
+
+from fastapi import APIRouter, Request
+from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
+
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.multipart import FILES_BODY, receive_files
+from app.services import models, training
+from app.services.models import Lineup, ModelEntry
+
+router = APIRouter(tags=["models"])
+
+
+class ModelId(BaseModel):
+    id: int
+
+
+class NewModel(BaseModel):
+    detector: str
+    nights: list[int] = Field(default=[], description="By default every real night")
+    name: str = ""
+
+
+class Choice(BaseModel):
+    runs: bool = True
+    model: int | None = Field(default=None, description="null for the shipped one")
+
+
+@router.get("/models")
+def list_models(workspace: CurrentWorkspace) -> list[ModelEntry]:
+    """A model's key is its id, or for a shipped one its detector's name."""
+    return models.list_models(workspace)
+
+
+@router.post("/models", status_code=201, openapi_extra=FILES_BODY)
+async def import_model(request: Request, workspace: CurrentWorkspace, user: CurrentUser) -> ModelId:
+    with workspace.files.staging() as staging:
+        file = (await receive_files(request, staging))[0]
+        return ModelId(id=await run_in_threadpool(models.import_model, workspace, user, file))
+
+
+@router.post("/models/training", status_code=202)
+def train_model(new: NewModel, workspace: CurrentWorkspace, user: CurrentUser) -> ModelId:
+    return ModelId(id=training.start_training(workspace, user, new.detector, new.nights, new.name))
+
+
+@router.get("/models/{key}.safetensors", response_class=FileResponse)
+def export_model(key: str, workspace: CurrentWorkspace) -> FileResponse:
+    chosen = int(key) if key.isascii() and key.isdigit() and len(key) < 12 else key
+    name = f"{models.load(workspace, chosen).card.detector}.safetensors"
+    return FileResponse(models.model_path(workspace, chosen), filename=name)
+
+
+@router.delete("/models/{model_id}", status_code=204)
+def delete_model(model_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    models.delete_model(workspace, user, model_id)
+
+
+@router.get("/detectors")
+def get_lineup(workspace: CurrentWorkspace) -> Lineup:
+    """What runs on a new night."""
+    return models.lineup(workspace)
+
+
+@router.put("/detectors/{name}")
+def choose_model(
+    name: str, choice: Choice, workspace: CurrentWorkspace, user: CurrentUser
+) -> Lineup:
+    models.choose(workspace, user, name, choice.runs, choice.model)
+    return models.lineup(workspace)

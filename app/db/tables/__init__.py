@@ -1,0 +1,43 @@
+"""The tables. A change here needs a migration; a test compares the two."""
+
+from app.db.tables.base import Base, utc_now
+from app.db.tables.nights import FileRow, MontageRow, NightRow, PatientRow, ReportRow, UploadRow
+from app.db.tables.people import ActionRow, LabRow, SignInRow, UserRow
+from app.db.tables.scorings import (
+    CardRow,
+    DraftRow,
+    EpochRow,
+    EventRow,
+    PredictionRow,
+    ScoreRow,
+    ScoringRow,
+)
+from app.db.tables.work import ChoiceRow, JobRow, LeftOutRow, ModelRow, StudyRow, StudyTaskRow
+
+__all__ = [
+    "ActionRow",
+    "Base",
+    "CardRow",
+    "ChoiceRow",
+    "DraftRow",
+    "EpochRow",
+    "EventRow",
+    "FileRow",
+    "JobRow",
+    "LabRow",
+    "LeftOutRow",
+    "ModelRow",
+    "MontageRow",
+    "NightRow",
+    "PatientRow",
+    "PredictionRow",
+    "ReportRow",
+    "ScoreRow",
+    "ScoringRow",
+    "SignInRow",
+    "StudyRow",
+    "StudyTaskRow",
+    "UploadRow",
+    "UserRow",
+    "utc_now",
+]

@@ -1,0 +1,117 @@
+"""Patients, their nights and files, and signed reports."""
+
+import datetime as dt
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    ForeignKey,
+    UniqueConstraint,
+    false,
+)
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.db.tables.base import NEVER_REUSE_IDS, Base, Created, Key, NightId, UserId
+
+
+class PatientRow(Base):
+    __tablename__ = "patients"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    # Null for a patient known only by their night's file name, which is then the label.
+    code: Mapped[str | None] = mapped_column(unique=True)
+    label: Mapped[str]
+    name: Mapped[str]
+    sex: Mapped[str]
+    birth_date: Mapped[dt.date | None]
+
+
+class NightRow(Base):
+    __tablename__ = "nights"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    patient_id: Mapped[int] = mapped_column(ForeignKey("patients.id"), index=True)
+    name: Mapped[str]
+    # A hash of the hashes of the files that it was first stored with.
+    content_key: Mapped[str] = mapped_column(unique=True)
+    start_date: Mapped[dt.date | None] = mapped_column(index=True)
+    start_time: Mapped[dt.time | None]
+    duration_s: Mapped[float]
+    synthetic: Mapped[bool]
+    read_options: Mapped[dict[str, Any]]
+    warnings: Mapped[list[str]]
+    # From the last finished analysis. The index is repeated so that the worklist can sort by it.
+    summary: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    index_name: Mapped[str | None]
+    index_value: Mapped[float | None] = mapped_column(index=True)
+    index_note: Mapped[str] = mapped_column(default="")
+    index_automatic: Mapped[bool] = mapped_column(server_default=false())
+    bounds: Mapped[dict[str, Any]] = mapped_column(server_default="{}", default=dict)
+    interpretation: Mapped[str] = mapped_column(server_default="")
+    # Goes up with every edit that shows in the report.
+    revision: Mapped[int] = mapped_column(server_default="0")
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+    patient: Mapped[PatientRow] = relationship(lazy="joined", innerjoin=True)
+    files: Mapped[list["FileRow"]] = relationship(order_by="FileRow.id", passive_deletes="all")
+
+
+class FileRow(Base):
+    __tablename__ = "files"
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    name: Mapped[str]
+    sha256: Mapped[str] = mapped_column(index=True)
+    size: Mapped[int] = mapped_column(BigInteger)
+    # Part of the recording, as opposed to a scoring.
+    holds_signals: Mapped[bool]
+
+
+class UploadRow(Base):
+    """Files that wait for the user's go-ahead."""
+
+    __tablename__ = "uploads"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    folder: Mapped[str]
+    files: Mapped[list[dict[str, Any]]]
+    # Set if they are scorings for a stored night.
+    night_id: Mapped[int | None] = mapped_column(ForeignKey("nights.id", ondelete="CASCADE"))
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+
+class MontageRow(Base):
+    """Corrected roles and derivations, for the next file with these channel labels."""
+
+    __tablename__ = "montages"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    labels: Mapped[list[str]]
+    corrections: Mapped[dict[str, Any]]
+
+
+class ReportRow(Base):
+    """A signed PDF, which is in the file store."""
+
+    __tablename__ = "reports"
+    __table_args__ = (UniqueConstraint("night_id", "revision"), NEVER_REUSE_IDS)
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    revision: Mapped[int]
+    scoring_id: Mapped[int | None] = mapped_column(
+        ForeignKey("scorings.id", ondelete="SET NULL"), index=True
+    )
+    scoring_name: Mapped[str]
+    sha256: Mapped[str]
+    # The name as it was printed.
+    signer: Mapped[str]
+    signed_by: Mapped[UserId]
+    signed_at: Mapped[dt.datetime]

@@ -1,0 +1,56 @@
+"""Users, their sign-ins and actions, and their lab."""
+
+import datetime as dt
+
+from sqlalchemy import (
+    ForeignKey,
+)
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import NEVER_REUSE_IDS, Base, Created, Key, UserId
+
+
+class UserRow(Base):
+    __tablename__ = "users"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    name: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[Created]
+
+
+class SignInRow(Base):
+    """A browser's cookie, of which only a hash is kept."""
+
+    __tablename__ = "sign_ins"
+
+    id: Mapped[Key]
+    user_id: Mapped[UserId]
+    digest: Mapped[str] = mapped_column(unique=True)
+    expires_at: Mapped[dt.datetime]
+
+
+class ActionRow(Base):
+    """Who did what. It has no foreign key to what it names, so that it outlives a deletion."""
+
+    __tablename__ = "actions"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    verb: Mapped[str]
+    patient_id: Mapped[int | None] = mapped_column(index=True)
+    night_id: Mapped[int | None]
+    detail: Mapped[str]
+    at: Mapped[Created]
+
+
+class LabRow(Base):
+    """There is one at most."""
+
+    __tablename__ = "lab"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    name: Mapped[str]
+    paper: Mapped[str]
+    logo: Mapped[bytes | None]

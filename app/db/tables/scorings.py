@@ -1,0 +1,124 @@
+"""Scorings, drafts, predictions and scores."""
+
+from typing import Any
+
+from sqlalchemy import (
+    ForeignKey,
+    UniqueConstraint,
+    false,
+)
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import NEVER_REUSE_IDS, Base, Created, Key, NightId, UserId
+
+
+class ScoringRow(Base):
+    """Never changed once written, apart from which one is the reference."""
+
+    __tablename__ = "scorings"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    name: Mapped[str]
+    origin: Mapped[str]
+    is_reference: Mapped[bool] = mapped_column(default=False)
+    # The version that this one was made from.
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("scorings.id"), index=True)
+    has_stages: Mapped[bool] = mapped_column(server_default=false())
+    covers_breathing: Mapped[bool]
+    has_probabilities: Mapped[bool]
+    notes: Mapped[list[str]]
+    comments: Mapped[list[dict[str, Any]]] = mapped_column(server_default="[]")
+    borrowed_from: Mapped[list[str]] = mapped_column(server_default="[]")
+    # Who imported or edited it, or asked for the detector to run.
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+
+class EpochRow(Base):
+    __tablename__ = "epochs"
+
+    scoring_id: Mapped[int] = mapped_column(
+        ForeignKey("scorings.id", ondelete="CASCADE"), primary_key=True
+    )
+    # Counted from 0.
+    number: Mapped[int] = mapped_column(primary_key=True)
+    stage: Mapped[str | None]
+    probability: Mapped[float | None]
+    assessed: Mapped[bool]
+    stage_confidence: Mapped[float | None]
+
+
+class EventRow(Base):
+    __tablename__ = "events"
+
+    scoring_id: Mapped[int] = mapped_column(
+        ForeignKey("scorings.id", ondelete="CASCADE"), primary_key=True
+    )
+    number: Mapped[int] = mapped_column(primary_key=True)
+    onset_s: Mapped[float]
+    duration_s: Mapped[float]
+    kind: Mapped[str]
+    label: Mapped[str]
+    timed: Mapped[bool]
+    source: Mapped[str] = mapped_column(server_default="")
+    note: Mapped[str] = mapped_column(server_default="")
+
+
+class DraftRow(Base):
+    __tablename__ = "drafts"
+    __table_args__ = (UniqueConstraint("night_id", "user_id", "base_id"),)
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    user_id: Mapped[UserId]
+    # Null for a draft that began from nothing.
+    base_id: Mapped[int | None] = mapped_column(
+        ForeignKey("scorings.id", ondelete="CASCADE"), index=True
+    )
+    revision: Mapped[int]
+    writer: Mapped[str]
+    content: Mapped[dict[str, Any]]
+
+
+class CardRow(Base):
+    """The card of a model that made predictions, kept after the model itself is replaced."""
+
+    __tablename__ = "cards"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[dict[str, Any]]
+
+
+class PredictionRow(Base):
+    """A detector's latest outcome on a night: a scoring, or the reason for none."""
+
+    __tablename__ = "predictions"
+    __table_args__ = (UniqueConstraint("night_id", "detector"),)
+
+    id: Mapped[Key]
+    night_id: Mapped[NightId]
+    detector: Mapped[str]
+    scoring_id: Mapped[int | None] = mapped_column(
+        ForeignKey("scorings.id", ondelete="CASCADE"), index=True
+    )
+    card_digest: Mapped[str | None] = mapped_column(ForeignKey("cards.digest"))
+    trained_on: Mapped[bool] = mapped_column(default=False)
+    skipped: Mapped[str | None]
+
+
+class ScoreRow(Base):
+    """A prediction against its night's reference."""
+
+    __tablename__ = "scores"
+
+    prediction_id: Mapped[int] = mapped_column(
+        ForeignKey("predictions.id", ondelete="CASCADE"), primary_key=True
+    )
+    tp: Mapped[int]
+    fp: Mapped[int]
+    fn: Mapped[int]
+    tn: Mapped[int]
+    mcc: Mapped[float | None]
+    borrowed: Mapped[bool] = mapped_column(server_default=false())

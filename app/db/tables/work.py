@@ -1,0 +1,97 @@
+"""Studies, models and jobs."""
+
+import datetime as dt
+from typing import Any
+
+from sqlalchemy import (
+    ForeignKey,
+    Index,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db.tables.base import NEVER_REUSE_IDS, Base, Created, Key, NightId, StudyId, UserId
+
+
+class StudyRow(Base):
+    __tablename__ = "studies"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    name: Mapped[str]
+    settings: Mapped[dict[str, Any]]
+    result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+
+class StudyTaskRow(Base):
+    """One fold of a study that is not yet assembled."""
+
+    __tablename__ = "study_tasks"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    study_id: Mapped[StudyId]
+    task: Mapped[dict[str, Any]]
+    result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+
+
+class LeftOutRow(Base):
+    """What a study predicted for a night while its patient was left out."""
+
+    __tablename__ = "left_out_predictions"
+
+    id: Mapped[Key]
+    study_id: Mapped[StudyId]
+    night_id: Mapped[NightId]
+    detector: Mapped[str]
+    scoring: Mapped[dict[str, Any]]
+
+
+class ModelRow(Base):
+    __tablename__ = "models"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    detector: Mapped[str]
+    name: Mapped[str]
+    # What it is to be trained on; null for an imported one.
+    training: Mapped[dict[str, Any] | None]
+    # Both are null until its training has finished.
+    sha256: Mapped[str | None]
+    card: Mapped[dict[str, Any] | None]
+    created_by: Mapped[UserId]
+    created_at: Mapped[Created]
+
+
+class ChoiceRow(Base):
+    """How a detector runs on new nights. Without a row it runs, with its shipped model."""
+
+    __tablename__ = "detector_choices"
+
+    detector: Mapped[str] = mapped_column(primary_key=True)
+    runs: Mapped[bool]
+    model_id: Mapped[int | None] = mapped_column(ForeignKey("models.id", ondelete="SET NULL"))
+
+
+class JobRow(Base):
+    """The truth about what is to be done. The broker only wakes workers."""
+
+    __tablename__ = "jobs"
+    __table_args__ = (UniqueConstraint("kind", "subject_id"), Index(None, "status", "kind"))
+
+    id: Mapped[Key]
+    kind: Mapped[str]
+    # The night, study, fold or model, according to `kind`.
+    subject_id: Mapped[int]
+    status: Mapped[str]
+    progress: Mapped[float]
+    activity: Mapped[str]
+    error: Mapped[str | None]
+    attempts: Mapped[int]
+    # Only the worker that holds the lease may store a result.
+    lease: Mapped[str | None]
+    lease_until: Mapped[dt.datetime | None]
+    queued_by: Mapped[UserId]
+    queued_at: Mapped[dt.datetime]

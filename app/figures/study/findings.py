@@ -1,0 +1,94 @@
+"""Every section of a study, in the order in which it is read."""
+
+from analysis.studies.patient_scores import patient_scores
+from analysis.studies.study import Study
+from app.figures import patient_scores as scores
+from app.figures import wording
+from app.figures.section import Section
+from app.figures.study.audit import audit_sections
+from app.figures.study.cohort import cohort_sections
+from app.figures.study.events import event_sections
+from app.figures.study.modulation import modulation_sections
+from app.figures.study.performance import performance_sections
+from app.figures.wording import Table
+
+
+def study_sections(study: Study) -> list[Section]:
+    return [
+        *_scores(study),
+        *audit_sections(study),
+        *performance_sections(study),
+        *event_sections(study),
+        *modulation_sections(study),
+        *cohort_sections(study),
+        *_left_out(study),
+        Section(
+            "record",
+            "What was run",
+            "With these, it gives the same figures again.",
+            None,
+            _record(study),
+        ),
+    ]
+
+
+def study_footing(study: Study) -> str:
+    nights = sum(len(patient.nights) for patient in study.patients.values())
+    fixed = [name for name, evaluation in study.detectors.items() if not evaluation.refitted]
+    how = [f"Scored without fitting: {', '.join(fixed)}."] * bool(fixed)
+    if len(fixed) < len(study.detectors):
+        how.insert(0, "Each patient was scored by models fitted on other patients only.")
+    counts = wording.count_of(len(study.patients), "patient"), wording.count_of(nights, "night")
+    return " ".join([f"{', '.join(counts)}.", *how])
+
+
+def left_out_table(study: Study) -> Table:
+    rows = [(f"Night {name}", wording.sentence(why)) for name, why in study.skipped.items()]
+    rows += [(name, wording.sentence(why)) for name, why in study.skipped_detectors.items()]
+    for detector, evaluation in study.detectors.items():
+        for why in dict.fromkeys(evaluation.skipped.values()):
+            nights = [name for name, reason in evaluation.skipped.items() if reason == why]
+            rows.append((f"{detector} on {', '.join(nights)}", wording.sentence(why)))
+    return Table(("Left out", "Why"), rows)
+
+
+def _scores(study: Study) -> list[Section]:
+    found = patient_scores(study)
+    if not found:
+        return []
+    one_class = "“One class” is a patient whose epochs are all positive or all negative."
+    return [
+        Section(
+            "mcc",
+            "MCC on new patients",
+            scores.SCORES_CAPTION,
+            scores.mcc_figure(found),
+            scores.means_table(found),
+        ),
+        Section("mcc-by-patient", "MCC by patient", one_class, None, scores.patients_table(found)),
+    ]
+
+
+def _left_out(study: Study) -> list[Section]:
+    table = left_out_table(study)
+    caption = "Compare two detectors' means only where their patients are the same."
+    return [Section("left-out", "What was left out", caption, None, table)] if table.rows else []
+
+
+def _record(study: Study) -> Table:
+    settings = study.settings
+    folds = max((o.fold + 1 for e in study.detectors.values() for o in e.outcomes), default=0)
+    controls = (f"{c} on {name}" for name, own in study.controls.items() for c in own)
+    rows = [
+        ("Software", f"apneascope {study.software_version}"),
+        ("Seed", str(settings.seed)),
+        ("Folds by patient", str(folds)),
+        ("Controls", ", ".join(controls) or "None"),
+        ("Shuffled within", "wake, REM and NREM" if settings.three_stages else "the five stages"),
+    ]
+    rows += [
+        (f"Night {night.name}", f"Patient {patient}; scoring {night.scoring}")
+        for patient, profile in study.patients.items()
+        for night in profile.nights
+    ]
+    return Table(("Setting", "Value"), rows)

@@ -1,0 +1,180 @@
+"""What was each model trained on, and which run on new nights?"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+from analysis.detectors.model import Card
+from analysis.detectors.protocol import Detector, Trainable
+from analysis.detectors.registry import detector_named, detectors_named
+from app.figures import wording
+from app.figures.detector_tables import card_paragraphs, training_table
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked, notify
+from app.pages.navigation import refresh_page
+from app.pages.night_chooser import night_chooser
+from app.pages.visit import Visit
+from app.services import models, training
+from app.services.models import Lineup, ModelEntry
+
+_OFF, _USUAL = "off", "usual"
+
+
+def page(visit: Visit, query: dict[str, str]) -> list[Any]:
+    if "card" in query:
+        return _card_page(models.find_card(visit.workspace, query["card"]))
+    entries, lineup = models.list_models(visit.workspace), models.lineup(visit.workspace)
+    # upload.js sends the file.
+    target: Any = {"data-choose": "files", "data-post": "/api/v1/models"}
+    busy = any(entry.training and entry.training.pending for entry in entries)
+    rows = [_choice_row(detector, entries, lineup) for detector in detectors_named()]
+    return [
+        widgets.heading(
+            "Models", actions=[html.Button("Import a model", className="button", **target)]
+        ),
+        widgets.card("Models", html.Div(_models(entries), id="models")),
+        dcc.Interval(id="models-poll", interval=2 * widgets.POLL_MS, disabled=not busy),
+        dcc.ConfirmDialog(id="confirm-model-deletion", message="Delete this model for good?"),
+        dcc.Store(id="model-to-delete"),
+        _training_form(visit),
+        widgets.card(
+            "On new nights",
+            widgets.table(Table(("Detector", "Runs with", "What it is"), rows)),
+            widgets.caption("Nights that are already analysed keep their predictions."),
+        ),
+    ]
+
+
+@callback(Output("models", "children"), Input("models-poll", "n_intervals"))
+def follow_training(visit: Visit, _poll: int) -> Any:
+    entries = models.list_models(visit.workspace)
+    if any(entry.training and entry.training.pending for entry in entries):
+        return _models(entries)
+    refresh_page("models-poll")
+    return no_update
+
+
+@callback(
+    Input("train-model", "n_clicks"),
+    State("train-detector", "value"),
+    State("train-nights", "value"),
+    State("train-name", "value"),
+)
+def train_model(visit: Visit, _clicks: int, detector: str, nights: list[str], name: str) -> None:
+    clicked()
+    training.start_training(visit.workspace, visit.user, detector, list(map(int, nights)), name)
+    refresh_page()
+
+
+@callback(Input({"type": "runs-with", "detector": ALL}, "value"))
+def choose_model(visit: Visit, _values: Any) -> None:
+    name, value = clicked()["detector"], ctx.triggered[0]["value"]
+    if value != _chosen(name, models.lineup(visit.workspace)):
+        own = int(value) if value.isdigit() else None
+        models.choose(visit.workspace, visit.user, name, value != _OFF, own)
+        notify(f"New nights {'skip' if value == _OFF else 'will use this for'} {name}.")
+        refresh_page()
+
+
+@callback(Output("model-to-delete", "data"), Input({"type": "delete-model", "id": ALL}, "n_clicks"))
+def ask_to_delete(_visit: Visit, _clicks: Any) -> Any:
+    model_id = clicked()["id"]
+    set_props("confirm-model-deletion", {"displayed": True})
+    return model_id
+
+
+@callback(Input("confirm-model-deletion", "submit_n_clicks"), State("model-to-delete", "data"))
+def delete_model(visit: Visit, _clicks: int, model_id: int) -> None:
+    clicked()
+    models.delete_model(visit.workspace, visit.user, model_id)
+    refresh_page()
+
+
+def _card_page(card: Card) -> list[Any]:
+    trained, limits = card_paragraphs(card)[0], [html.Li(limit) for limit in card.limits]
+    verdict = [html.P(html.B(words) if not n else words) for n, words in enumerate(card.verdict)]
+    facts = [f"apneascope {card.software_version}", f"seed {card.seed}"]
+    return [
+        widgets.heading(f"{card.detector}: model card", facts),
+        widgets.notice(wording.SYNTHETIC, "warning") if card.synthetic else None,
+        widgets.card("Verdict", *(verdict or [widgets.missing("it was not tested")])),
+        widgets.card(
+            "What it is", html.P(detector_named(card.detector).description), html.P(trained)
+        ),
+        widgets.card("Limits", html.Ul(limits)),
+        widgets.card("Patients trained on", widgets.table(training_table(card))),
+    ]
+
+
+def _models(entries: Sequence[ModelEntry]) -> Component:
+    header = ("Model", "Patients", "MCC on new patients (95% interval)", "Verdict", "")
+    return widgets.table(Table(header, [_model_row(entry) for entry in entries], numeric=(1, 2)))
+
+
+def _model_row(entry: ModelEntry) -> list[Any]:
+    card, name = entry.card, f"{entry.detector}: {entry.name}"
+    actions: list[Any] = []
+    if isinstance(entry.key, int):
+        button = {"type": "delete-model", "id": entry.key}
+        actions.append(dmc.Button("Delete", id=button, variant="subtle", size="compact-sm"))
+    if card is None:
+        job = entry.training
+        state = widgets.job_progress(job) if job and job.pending else job and job.error
+        return [name, "", "", state, actions]
+    actions.insert(0, widgets.download_link("Export", f"/api/v1/models/{entry.key}.safetensors"))
+    title = [
+        dcc.Link(name, f"/models?card={models.card_digest(card)}"),
+        widgets.badge("In use", "normal") if entry.in_use else None,
+        widgets.badge("Synthetic", "synthetic") if card.synthetic else None,
+    ]
+    mcc = wording.with_interval(card.mcc, card.mcc_ci)
+    verdict = card.verdict[0] if card.verdict else "Not tested."
+    return [
+        title,
+        str(len(card.patients)),
+        mcc,
+        verdict,
+        html.Div(actions, className="row-actions"),
+    ]
+
+
+def _chosen(detector: str, lineup: Lineup) -> str:
+    return str(lineup.model_ids.get(detector, _USUAL)) if detector in lineup.detectors else _OFF
+
+
+def _choice_row(detector: Detector, entries: Sequence[ModelEntry], lineup: Lineup) -> list[Any]:
+    own = [entry for entry in entries if entry.detector == detector.name and entry.card]
+    usual = "Its fixed rules"
+    if isinstance(detector, Trainable):
+        usual = "The shipped model" if any(e.key == detector.name for e in own) else "No model yet"
+    options = {_USUAL: usual} | {str(e.key): e.name for e in own if isinstance(e.key, int)}
+    data: Any = [{"value": v, "label": words} for v, words in (options | {_OFF: "Off"}).items()]
+    label: Any = {"aria-label": f"{detector.name} runs with"}
+    chooser = dmc.Select(
+        id={"type": "runs-with", "detector": detector.name},
+        data=data,
+        value=_chosen(detector.name, lineup),
+        allowDeselect=False,
+        size="xs",
+        w=190,
+        **label,
+    )
+    return [html.Span(detector.name, className="unbroken"), chooser, detector.description]
+
+
+def _training_form(visit: Visit) -> Component:
+    names = [detector.name for detector in detectors_named() if isinstance(detector, Trainable)]
+    fields = [
+        dmc.Select(
+            id="train-detector", label="Detector", data=names, value=names[0], allowDeselect=False
+        ),
+        html.Div(night_chooser(visit, "train-nights"), style={"flex": 1}),
+        dmc.TextInput(id="train-name", label="Name", value="", placeholder="This lab's nights"),
+        dmc.Button("Train", id="train-model"),
+    ]
+    advice = "It is fitted on all these nights, and tested by leaving patients out for its card."
+    return widgets.card("Train a model", dmc.Group(fields, align="end"), widgets.caption(advice))

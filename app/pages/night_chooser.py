@@ -1,0 +1,32 @@
+"""Choosing the nights of a cohort, in a form."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash.development.base_component import Component
+
+from app.pages.visit import Visit
+from app.services import worklist
+from app.services.worklist import Order
+
+_MOST_OFFERED = 5000
+
+
+def night_chooser(visit: Visit, chooser_id: str) -> Component:
+    """Its value is a list of ids as text."""
+    nights = worklist.list_nights(visit.workspace, "", Order.PATIENT, _MOST_OFFERED).entries
+    options: Any = [
+        {"value": str(n.id), "label": " · ".join(dict.fromkeys((n.patient_label, n.name)))}
+        for n in nights
+    ]
+    every = "All real nights" if any(not night.synthetic for night in nights) else "All nights"
+    return dmc.MultiSelect(
+        id=chooser_id,
+        label="Nights",
+        description=f"{every}, unless you choose some.",
+        data=options,
+        value=[],
+        searchable=True,
+        clearable=True,
+        limit=100,
+    )

@@ -1,0 +1,1 @@
+"""Which detector generalises, for which patients, and why?"""

@@ -1,0 +1,38 @@
+"""A night with the predictions that a study made while its patient was left out."""
+
+from typing import Any
+
+from dash import dcc
+
+from app.figures import detector_tables
+from app.figures.night_overview import night_overview
+from app.pages import widgets
+from app.pages.night import key_figure_cards
+from app.pages.night_frame import night_frame
+from app.pages.visit import Visit
+from app.services import studies, study_outputs, worklist
+
+
+def page(visit: Visit, _query: dict[str, str], study_id: int, night_id: int) -> list[Any]:
+    study = studies.find_study(visit.workspace, study_id)
+    results = study_outputs.left_out_results(visit.workspace, study_id, night_id)
+    others = [
+        part
+        for night in study.request.nights
+        if night.patient == results.night.patient.code and night.id != night_id
+        for part in (" Also: ", dcc.Link(night.name, f"/studies/{study_id}/nights/{night.id}"), ".")
+    ]
+    source = dcc.Link(study.name, f"/studies/{study_id}")
+    words = ["These are the predictions of ", source, ", made while this patient was left out."]
+    graph = widgets.graph(night_overview(results), "overview", zoomable=True)
+    return [
+        *night_frame(worklist.night_details(visit.workspace, night_id), "left-out"),
+        widgets.notice([*words, *others]),
+        key_figure_cards(results),
+        widgets.card("The night", widgets.opening_review(graph, night_id, results.night.start)),
+        widgets.card(
+            "Detectors",
+            widgets.table(detector_tables.detector_table(results), id="detectors"),
+            widgets.caption(detector_tables.detector_caption(results)),
+        ),
+    ]

@@ -1,0 +1,169 @@
+"""The studies so far, the form for a new one, and how the models in use are doing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, State, dcc, html
+from dash.development.base_component import Component
+
+from analysis.detectors.protocol import Trainable
+from analysis.detectors.registry import detectors_named
+from analysis.night import InputError
+from analysis.studies.settings import Control, StudySettings, controls_named
+from app.figures import patient_scores as figures
+from app.figures import wording
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked
+from app.pages.navigation import go_to
+from app.pages.night_chooser import night_chooser
+from app.pages.visit import Visit
+from app.services import models, scores, studies, worklist
+from app.services.scores import StoredScores
+from app.services.studies import StudyEntry
+
+_FIELDS = (
+    "name",
+    "nights",
+    "detectors",
+    "models",
+    "controls",
+    "controlled",
+    "folds",
+    "groups",
+    "seed",
+)
+
+
+def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
+    earlier = studies.list_studies(visit.workspace)
+    if not earlier and not worklist.list_nights(visit.workspace, limit=0).total:
+        advice = "Upload nights with their respiratory scoring, of three patients or more."
+        link = dcc.Link("Go to the nights", "/", className="button")
+        return [
+            widgets.heading("Studies"),
+            widgets.empty_state("Nothing to study yet", advice, link),
+        ]
+    stored = scores.stored_scores(visit.workspace)
+    return [
+        widgets.heading("Studies"),
+        _earlier(earlier) if earlier else None,
+        _form(visit),
+        _models_in_use(stored) if stored.scores else None,
+    ]
+
+
+@callback(
+    Input("start-study", "n_clicks"), *(State(f"study-{field}", "value") for field in _FIELDS)
+)
+def start_study(visit: Visit, _clicks: int, *values: Any) -> None:
+    clicked()
+    form = dict(zip(_FIELDS, values, strict=True))
+    if not form["detectors"] and not form["models"]:
+        raise InputError("Choose at least one detector or fitted model.")
+    settings = StudySettings(
+        detectors=tuple(form["detectors"]),
+        controls=controls_named(form["controls"] or ["none"]),
+        controlled=tuple(form["controlled"]),
+        folds=int(form["folds"]) if form["folds"] else None,
+        three_stages=form["groups"] == "3",
+        seed=int(form["seed"] or 0),
+    )
+    nights = [int(night) for night in form["nights"]]
+    fitted = [int(key) if key.isdigit() else key for key in form["models"]]
+    made = studies.start_study(visit.workspace, visit.user, settings, nights, fitted, form["name"])
+    go_to(f"/studies/{made}")
+
+
+def _earlier(entries: Sequence[StudyEntry]) -> Component:
+    rows: list[Any] = [
+        (
+            dcc.Link(entry.name, f"/studies/{entry.id}", className="row-link"),
+            wording.moment(entry.started_at),
+            str(len(entry.request.nights)),
+            f"{entry.job.status.capitalize()}" + f", {entry.job.progress:.0%}" * entry.job.pending,
+        )
+        for entry in entries
+    ]
+    table = Table(("Study", "Started", "Nights", "State"), rows, numeric=(2,))
+    return widgets.card("Your studies", widgets.table(table, className="worklist"))
+
+
+def _form(visit: Visit) -> Component:
+    detectors = detectors_named()
+    names = [detector.name for detector in detectors]
+    fitted: Any = [
+        {"value": str(entry.key), "label": f"{entry.detector}: {entry.name}"}
+        for entry in models.list_models(visit.workspace)
+        if entry.card
+    ]
+    controls = {c.value: c.caption for c in Control if c is not Control.POOLED_SHUFFLE}
+    groups: Any = [
+        {"value": "5", "label": "The five stages"},
+        {"value": "3", "label": "Wake, REM and NREM"},
+    ]
+    choices = [
+        night_chooser(visit, "study-nights"),
+        dmc.MultiSelect(
+            id="study-models",
+            label="Fitted models",
+            description="Scored as they are, without the patients they were trained on.",
+            data=fitted,
+            value=[],
+        ),
+        dmc.MultiSelect(
+            id="study-controlled",
+            label="Run the controls on",
+            description="By default eeg-stage-forest and eeg-forest, as Zhang et al. did.",
+            data=[detector.name for detector in detectors if isinstance(detector, Trainable)],
+            value=[],
+        ),
+    ]
+    small = [
+        dmc.TextInput(id="study-name", label="Name", value="", w=260),
+        dmc.NumberInput(
+            id="study-folds",
+            label="Folds",
+            placeholder="One a patient",
+            min=2,
+            allowDecimal=False,
+            w=140,
+        ),
+        dmc.Select(
+            id="study-groups", label="Shuffle within", data=groups, value="5", allowDeselect=False
+        ),
+        dmc.NumberInput(id="study-seed", label="Seed", value=0, min=0, allowDecimal=False, w=90),
+        dmc.Button("Run the study", id="start-study"),
+    ]
+    parts = [
+        _ticks("study-detectors", "Detectors", {name: name for name in names}),
+        _ticks("study-controls", "Controls", controls),
+        dmc.SimpleGrid(choices, cols=3),
+        dmc.Group(small, align="end"),
+    ]
+    return widgets.card("A new study", dmc.Stack(parts, gap="sm"))
+
+
+def _ticks(group_id: str, label: str, options: dict[str, str]) -> Component:
+    boxes = dmc.Group(
+        [dmc.Checkbox(value=value, label=words) for value, words in options.items()], mt=4
+    )
+    return dmc.CheckboxGroup(boxes, id=group_id, label=label, value=list(options))
+
+
+def _models_in_use(stored: StoredScores) -> Component:
+    by_patient = [
+        html.Summary("MCC by patient"),
+        widgets.table(figures.patients_table(stored.scores)),
+    ]
+    return widgets.card(
+        "The detectors in use, on your nights",
+        widgets.notice(wording.SYNTHETIC, "warning") if stored.synthetic else None,
+        html.P("The predictions on each night's page against its reference, pooled by patient."),
+        widgets.graph(figures.mcc_figure(stored.scores), "stored-mcc"),
+        widgets.caption(figures.SCORES_CAPTION),
+        widgets.table(figures.means_table(stored.scores)),
+        html.Details(by_patient, open=len({score.patient for score in stored.scores}) <= 30),
+        id="models-in-use",
+    )

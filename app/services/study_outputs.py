@@ -1,0 +1,58 @@
+"""What a finished study gives: its files, and each night as predicted while it was left out."""
+
+import io
+import json
+import zipfile
+
+from sqlalchemy import select
+
+from analysis.results.night_results import NightResults, assess
+from analysis.results.predictions import Prediction, Predictions
+from analysis.studies.summary import summarise_study
+from app.db.tables import LeftOutRow
+from app.report.study_report import render_study_report, study_files
+from app.services import audit
+from app.services.access import User
+from app.services.cohorts import load_chosen
+from app.services.errors import NotFoundError
+from app.services.reports import Download
+from app.services.studies import find_study, study_results
+from app.services.study_work import SCORING_JSON
+from app.services.workspace import Workspace
+
+
+def study_report(workspace: Workspace, user: User, study_id: int) -> Download:
+    name = _exported(workspace, user, study_id)
+    content = render_study_report(study_results(workspace, study_id), name)
+    return Download(f"{name}.pdf", "application/pdf", content)
+
+
+def study_archive(workspace: Workspace, user: User, study_id: int) -> Download:
+    """The files that the `study` command writes."""
+    name, study = _exported(workspace, user, study_id), study_results(workspace, study_id)
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("results.json", json.dumps(summarise_study(study), indent=2))
+        for path, content in study_files(study, name).items():
+            archive.writestr(path, content)
+    return Download(f"{name}.zip", "application/zip", stream.getvalue())
+
+
+def left_out_results(workspace: Workspace, study_id: int, night_id: int) -> NightResults:
+    """Against the scoring version that the study used."""
+    nights = find_study(workspace, study_id).request.nights
+    chosen = next((night for night in nights if night.id == night_id), None)
+    if chosen is None:
+        raise NotFoundError("This night was not in this study.")
+    own = select(LeftOutRow.scoring).filter_by(study_id=study_id, night_id=night_id)
+    with workspace.db.read() as session:
+        night = load_chosen(workspace, session, chosen)
+        stored = session.scalars(own.order_by(LeftOutRow.id)).all()
+    made = tuple(Prediction(SCORING_JSON.validate_python(scoring)) for scoring in stored)
+    return assess(night, Predictions(made))
+
+
+def _exported(workspace: Workspace, user: User, study_id: int) -> str:
+    name = find_study(workspace, study_id).name
+    with workspace.db.write() as session:
+        audit.record(session, user, "exported", detail=f"study {study_id}")
+    return name

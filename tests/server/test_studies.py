@@ -1,0 +1,91 @@
+import io
+import pickle
+import zipfile
+
+import pytest
+
+from app.services import jobs
+from app.services.job_runner import run_claimed, run_waiting
+from app.services.jobs import JobKind
+from tests.running import upload
+from tests.server.test_jobs import let_leases_run_out
+
+API = "/api/v1"
+QUICK = {"detectors": ["stage-rule", "airflow"]}
+
+
+@pytest.fixture
+def nights(client, cohort_folder):
+    recordings = sorted(cohort_folder.glob("*.edf"))
+    return [upload(client, list(cohort_folder.glob(f"{r.stem}*"))).json()["id"] for r in recordings]
+
+
+def start(client, **request):
+    return f"{API}/studies/{client.post(f'{API}/studies', json=request).json()['id']}"
+
+
+def test_a_study_survives_cancelling_and_a_crash_and_repeats_exactly(
+    client, workspace, nights, work
+):
+    study = start(client, **QUICK)
+    run_waiting(workspace, JobKind.STUDY)
+    run_claimed(workspace, jobs.claim_next(workspace, JobKind.FOLD))
+    client.post(f"{study}/cancel")
+    work()
+    stopped = client.get(study).json()
+    assert (stopped["status"], 0 < stopped["progress"] < 1) == ("cancelled", True)
+    client.post(f"{study}/resume")
+    jobs.claim_next(workspace, JobKind.FOLD)
+    let_leases_run_out(workspace)
+    work()
+    results = client.get(study).json()["results"]
+    assert len(results["detectors"]["stage-rule"]["per_patient"]) == 3
+    assert results["controls"]["stage-shuffle"]["mcc"] is not None
+
+    # A later edit of a reference does not change what the study was run on.
+    client.post(f"{API}/nights/{nights[0]}/drafts/0/finish", json={"revision": 0})
+    again = client.post(f"{study}/repeat").json()["id"]
+    work()
+    assert client.get(f"{API}/studies/{again}").json()["results"] == results
+    left_out = client.get(f"{study}/nights/{nights[0]}").json()["detectors"]["stage-rule"]
+    assert left_out["mcc"] == pytest.approx(
+        results["detectors"]["stage-rule"]["per_patient"]["synthetic-01"], abs=1e-5
+    )
+    names = zipfile.ZipFile(io.BytesIO(client.get(f"{study}/files.zip").content)).namelist()
+    assert {"results.json", "report.pdf", "figures/mcc.svg", "tables/mcc.csv"} <= set(names)
+
+
+def test_a_cohort_too_small_to_split_says_so(client, night_id, work):
+    study = start(client, detectors=["stage-rule"])
+    work()
+    assert "needs 3 patients" in client.get(study).json()["error"]
+
+
+def test_a_trained_model_is_exported_imported_used_and_never_scored_on_its_own_patients(
+    client, nights, work, tmp_path
+):
+    asked = {"detector": "stage-rule", "nights": nights[:2], "name": "Two nights"}
+    trained = client.post(f"{API}/models/training", json=asked).json()["id"]
+    work()
+    (tmp_path / "own.model").write_bytes(client.get(f"{API}/models/{trained}.safetensors").content)
+    client.delete(f"{API}/models/{trained}")
+    imported = upload(client, [tmp_path / "own.model"], f"{API}/models").json()["id"]
+    client.put(f"{API}/detectors/stage-rule", json={"model": imported})
+    client.post(f"{API}/nights/{nights[0]}/analysis")
+    study = start(client, models=[imported])
+    work()
+    summary = client.get(f"{API}/nights/{nights[0]}").json()["summary"]
+    assert summary["detectors"]["stage-rule"]["trained_on"]
+    scored = client.get(study).json()["results"]["detectors"]["stage-rule"]
+    assert list(scored["per_patient"]) == ["synthetic-03"]
+
+
+def test_a_foreign_model_file_is_refused_and_runs_no_code(client, tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return (tmp_path / "ran").touch, ()
+
+    (tmp_path / "forest.pkl").write_bytes(pickle.dumps(Trap()))
+    answer = upload(client, [tmp_path / "forest.pkl"], f"{API}/models")
+    assert answer.json()["detail"].startswith("forest.pkl is not an apneascope model")
+    assert not (tmp_path / "ran").exists()
