@@ -11,6 +11,7 @@ from analysis.studies.comparisons import (
     control_mcc,
     detector_comparisons,
 )
+from analysis.studies.descriptions import describe_study
 from analysis.studies.evaluation import Evaluation
 from analysis.studies.profiles import NightProfile
 from analysis.studies.settings import Control
@@ -34,6 +35,7 @@ def summarise_study(study: Study) -> dict[str, Any]:
             {"first": first, "second": second, **_difference(difference)}
             for (first, second), difference in detector_comparisons(study).items()
         ],
+        **describe_study(study),
         "patients": {p: [night.name for night in own.nights] for p, own in study.patients.items()},
         "nights": {
             night.name: _night(patient, night)
