@@ -50,9 +50,7 @@ def pooled_split(members: Sequence[Member], random: np.random.Generator) -> Fold
 
 def _in_stages(members: Sequence[Member], stages: tuple[Stage, ...]) -> np.ndarray:
     flags = []
-    for night in (member.night for member in members):
-        if night.staging is None:
-            flags.append(np.zeros(night.epoch_count, dtype=bool))
-        else:
-            flags.append(night.staging.in_stages(stages, night.epoch_count))
+    for member in members:
+        staging, count = member.night.staging, len(member.labels)
+        flags.append(staging.in_stages(stages, count) if staging else np.zeros(count, dtype=bool))
     return np.concatenate(flags)
