@@ -24,13 +24,11 @@ def run() -> None:
         second = _study(folder, "many")
         features_mb = sum(path.stat().st_size for path in cached) / 1e6
         signals_mb = sum(path.stat().st_size for path in (folder / "many").iterdir()) * 4 / 1e6
+        written = len(_cache_files(folder).items() - cached.items())
         print(f"  {_FEW} nights of 1 h: {few}; {_MANY} nights: {first}; the same again: {second}")
-        print(
-            f"  cache files written by the second study: {len(_cache_files(folder).items() - cached.items())}"
-        )
-        print(
-            f"  {first.seconds / second.seconds:.1f}× quicker; {first.peak_mb / few.peak_mb:.2f}× the memory"
-        )
+        print(f"  cache files written by the second study: {written}")
+        print(f"  {first.seconds / second.seconds:.1f}× quicker the second time")
+        print(f"  {first.peak_mb / few.peak_mb:.2f}× the memory for ten times the nights")
         print(f"  all features: {features_mb:.1f} MB; the signals as floats: {signals_mb:.0f} MB")
 
 

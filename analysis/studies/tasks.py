@@ -9,6 +9,7 @@ import numpy as np
 from analysis.detectors.model import Model
 from analysis.detectors.protocol import Detector, Parameters, Trainable
 from analysis.detectors.registry import detector_named, detectors_named
+from analysis.detectors.stage_rule import StageRule
 from analysis.detectors.subband_forest import SubbandForest
 from analysis.night import Scoring, UnavailableError
 from analysis.studies import controls
@@ -98,9 +99,11 @@ def plan_tasks(design: Design) -> list[Task]:
         refitted += [detector.name] * design.refits(detector)
     tasks = [Task(None, number) for number in range(len(design.cohort.patients))]
     tasks += [Task(name, number) for name, count in folds.items() for number in range(count)]
+    # The stage rule is its own stage-shuffled twin, so it is the last resort.
+    on_signals = sorted(refitted, key=lambda name: name == StageRule.name)
     for control in dict.fromkeys(settings.controls):
         usual = _USUALLY_POOLED if control.pooled else _USUALLY_SHUFFLED
-        chosen = settings.controlled or ([usual] if usual in refitted else refitted[:1])
+        chosen = settings.controlled or ([usual] if usual in refitted else on_signals[:1])
         for name in (name for name in refitted if name in chosen):
             tasks += [Task(name, n, control) for n in range(1 if control.pooled else folds[name])]
     return tasks

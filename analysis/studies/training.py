@@ -67,7 +67,7 @@ def train_model(
 
 
 def _audit(name: str, cohort: Cohort, seed: int, progress: Progress) -> Study | None:
-    """Against the stage rule and its own stage-shuffled twin; None if there are too few patients."""
+    """Against the stage rule and its stage-shuffled twin; None if there are too few patients."""
     if len(cohort.patients) < MIN_PATIENTS:
         return None
     twins = () if name == _BASELINE else (Control.STAGE_SHUFFLE,)

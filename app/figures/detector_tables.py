@@ -7,7 +7,7 @@ from analysis.detectors.registry import detectors_named
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import DetectorResult, NightResults
 from app.figures import wording
-from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence
+from app.figures.wording import NO_FIGURE, Table, count_of, percent, sentence, signed
 
 _HEADER = (
     "Detector",

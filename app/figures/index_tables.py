@@ -5,7 +5,6 @@ from itertools import groupby
 from statistics import fmean
 
 from analysis.measures.clinical import Index
-
 from analysis.night import Night, Origin, Scoring
 from analysis.night.clock import clock_text
 from analysis.results.night_results import NightResults

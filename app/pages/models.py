@@ -96,7 +96,9 @@ def delete_model(visit: Visit, _clicks: int, model_id: int) -> None:
 
 def _card_page(card: Card) -> list[Any]:
     trained, limits = card_paragraphs(card)[0], [html.Li(limit) for limit in card.limits]
-    verdict = [html.P(html.B(words) if not n else words) for n, words in enumerate(card.verdict)]
+    verdict: list[Any] = [
+        html.P(html.B(words) if not n else words) for n, words in enumerate(card.verdict)
+    ]
     facts = [f"apneascope {card.software_version}", f"seed {card.seed}"]
     return [
         widgets.heading(f"{card.detector}: model card", facts),
@@ -127,7 +129,7 @@ def _model_row(entry: ModelEntry) -> list[Any]:
         return [name, "", "", state, actions]
     actions.insert(0, widgets.download_link("Export", f"/api/v1/models/{entry.key}.safetensors"))
     title = [
-        dcc.Link(name, f"/models?card={models.card_digest(card)}"),
+        dcc.Link(name, f"/models?card={models.card_digest(card)}", className="unbroken"),
         widgets.badge("In use", "normal") if entry.in_use else None,
         widgets.badge("Synthetic", "synthetic") if card.synthetic else None,
     ]

@@ -12,7 +12,7 @@ from analysis.studies.verdicts import verdict
 from app.figures import wording
 from app.figures.section import Section
 from app.figures.study.findings import study_footing, study_sections
-from app.figures.study.verdicts import verdict_table
+from app.figures.study.verdicts import VERDICT_RULE, verdict_table
 from app.figures.wording import Table
 from app.report import blocks
 from app.report.blocks import CAPTION, HEADING, SUBHEADING, TITLE, WARNING, text
@@ -26,7 +26,11 @@ def render_study_report(study: Study, title: str) -> bytes:
     document = Document(title, title, stamp="SYNTHETIC DATA" if study.synthetic else "")
     story = [text(title, TITLE), text(study_footing(study))]
     story += [text(wording.SYNTHETIC, WARNING)] * study.synthetic
-    story += [text("Verdicts", HEADING), blocks.table(verdict_table(study), document.width_pt)]
+    story += [
+        text("Verdicts", HEADING),
+        text(VERDICT_RULE, CAPTION),
+        blocks.table(verdict_table(study), document.width_pt),
+    ]
     for name in study.detectors:
         story += [text(name, SUBHEADING), text(verdict(study, name).headline)]
     for section in study_sections(study):

@@ -13,7 +13,7 @@ from analysis.studies.verdicts import verdict
 from app.figures import wording
 from app.figures.section import Section
 from app.figures.study.findings import study_footing, study_sections
-from app.figures.study.verdicts import verdict_table
+from app.figures.study.verdicts import VERDICT_RULE, verdict_table
 from app.pages import widgets
 from app.pages.callbacks import callback, clicked
 from app.pages.navigation import go_to, refresh_page
@@ -124,7 +124,9 @@ def _verdicts(study: Study) -> Component:
         return html.Details([summary, *map(html.P, reasons)])
 
     table = widgets.table(verdict_table(study))
-    return widgets.card("Verdicts", table, *map(told, study.detectors), id="verdicts")
+    return widgets.card(
+        "Verdicts", widgets.caption(VERDICT_RULE), table, *map(told, study.detectors), id="verdicts"
+    )
 
 
 def _addresses(entry: StudyEntry, study: Study) -> dict[str, str]:

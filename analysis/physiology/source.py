@@ -1,0 +1,68 @@
+"""The events that a view is taken around."""
+
+from dataclasses import dataclass
+
+from analysis.detectors.protocol import Parameters
+from analysis.detectors.registry import detector_named
+from analysis.measures.labels import counted_epochs, staging_for
+from analysis.night import EPOCH_S, Event, EventKind, Night, Scoring, Stage, UnavailableError
+from analysis.night.epochs import epochs_touched
+from analysis.results.night_results import FIRST_READER
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which events to use. An empty tuple lets every kind, or every stage, through."""
+
+    kinds: tuple[EventKind, ...] = ()
+    stages: tuple[Stage, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    patient: str
+    night: Night
+    # It has timed events, or none at all.
+    scoring: Scoring
+    # Whether `scoring` is the first reader's, in place of one without onsets.
+    stand_in: bool = False
+
+    @property
+    def footing(self) -> str:
+        if self.stand_in:
+            return f"Events are those of the {FIRST_READER} detector, for want of scored onsets."
+        return f"Events are those of {self.scoring.name}."
+
+    def stage_of(self, event: Event) -> Stage:
+        """At its onset."""
+        staging, epoch = staging_for(self.night, self.scoring), int(event.onset_s // EPOCH_S)
+        known = staging is not None and 0 <= epoch < len(staging.stages)
+        return staging.stages[epoch] if staging and known else Stage.UNSCORED
+
+    def events(self, selection: Selection | None = None) -> list[Event]:
+        """Apneas and hypopneas with an onset and a length, in the part of the night that counts."""
+        selection, counted = selection or Selection(), counted_epochs(self.night, self.scoring)
+        return [
+            event
+            for event in self.scoring.breathing
+            if event.timed
+            and event.duration_s
+            and counted[epochs_touched(event.onset_s, event.end_s)].any()
+            and event.kind in (selection.kinds or (event.kind,))
+            and (not selection.stages or self.stage_of(event) in selection.stages)
+        ]
+
+
+def source_for(night: Night, scoring: Scoring | None, patient: str = "") -> Source:
+    """One that only marks epochs, or has no say on breathing, gives way to the first reader."""
+    patient = patient or night.patient.code or night.name
+    if scoring and scoring.covers_breathing and not scoring.marks_only:
+        return Source(patient, night, scoring)
+    reader = detector_named(FIRST_READER)
+    try:
+        reader.require(night)
+        return Source(patient, night, reader.detect(night, Parameters()), stand_in=True)
+    except UnavailableError as reason:
+        raise UnavailableError(
+            f"the scoring has no timed events, and {FIRST_READER} cannot find any: {reason}"
+        ) from None

@@ -1,0 +1,1 @@
+"""The physiology views as sections."""
