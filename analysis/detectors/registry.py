@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from analysis.detectors.airflow import Airflow, AirflowRms
+from analysis.detectors.cap_rule import CapRule
 from analysis.detectors.context import Context
 from analysis.detectors.inputs import Source
 from analysis.detectors.protocol import Detector
@@ -39,3 +40,4 @@ register(SubbandForest("eeg-stage-forest", Source.EEG, uses_stages=True))
 register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stages=True))
 register(Context("context", uses_stages=False))
 register(Context("context-stage", uses_stages=True))
+register(CapRule())

@@ -8,11 +8,11 @@ from reportlab.platypus import Flowable
 from analysis.formats.exports.spreadsheets import Cell, csv_bytes
 from analysis.studies.study import Study
 from analysis.studies.summary import patient_rows
-from analysis.studies.verdicts import verdict
+from analysis.studies.verdicts import VERDICT_RULE, verdict
 from app.figures import wording
 from app.figures.section import Section
 from app.figures.study.findings import study_footing, study_sections
-from app.figures.study.verdicts import VERDICT_RULE, verdict_table
+from app.figures.study.verdicts import verdict_table
 from app.figures.wording import Table
 from app.report import blocks
 from app.report.blocks import CAPTION, HEADING, SUBHEADING, TITLE, WARNING, text

@@ -9,11 +9,11 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from analysis.studies.study import Study
-from analysis.studies.verdicts import verdict
+from analysis.studies.verdicts import VERDICT_RULE, verdict
 from app.figures import wording
 from app.figures.section import Section
 from app.figures.study.findings import study_footing, study_sections
-from app.figures.study.verdicts import VERDICT_RULE, verdict_table
+from app.figures.study.verdicts import verdict_table
 from app.pages import widgets
 from app.pages.callbacks import callback, clicked
 from app.pages.navigation import go_to, refresh_page
