@@ -65,8 +65,10 @@ class TriggeredGroup:
     channels: tuple[Triggered, ...]
 
 
-def triggered_groups(night: Night, scoring: Scoring) -> tuple[TriggeredGroup, ...]:
-    """The EEG and the muscle channels around a scoring's apneas and hypopneas."""
+def triggered_groups(
+    night: Night, scoring: Scoring, only: Sequence[Event] | None = None
+) -> tuple[TriggeredGroup, ...]:
+    """The EEG and the muscle channels around a scoring's apneas and hypopneas, or `only` some."""
     recording = night.signals
     if not scoring.covers_breathing:
         raise UnavailableError("no respiratory scoring")
@@ -75,6 +77,7 @@ def triggered_groups(night: Night, scoring: Scoring) -> tuple[TriggeredGroup, ..
     events = [event for event in scoring.breathing if event.timed and event.duration_s]
     if scoring.breathing and not events:
         raise UnavailableError("the scoring does not say when events end")
+    events = events if only is None else list(only)
     if len(events) < MIN_EVENTS:
         raise UnavailableError(f"too few events: {len(events)}, and {MIN_EVENTS} are needed")
     wanted = {"eeg": eeg_channels(recording), "emg": muscle_channels(recording)}
@@ -97,16 +100,39 @@ def triggered_average(
     """Uses the events with usable signal around both ends; None if there are too few."""
     if channel.rate_hz < LOWEST_RATE_HZ:
         return None
-    usable = usable_epochs(recording, channel)
-    spans = _trigger_spans(usable if analysed is None else usable & analysed)
-    edges = np.array([(event.onset_s, event.end_s) for event in events]).reshape(-1, 2)
-    inside = (edges[..., None] >= spans[:, 0]) & (edges[..., None] <= spans[:, 1])
-    edges = edges[np.all(inside.any(axis=2), axis=1)]
+    edges, spans = _usable_edges(recording, channel, events, analysed)
     if len(edges) < MIN_EVENTS:
         return None
     inputs = (channel.key, edges.tolist(), spans.tolist())
     traces = recording.cache.get("triggered", inputs, lambda: _z_traces(channel, edges, spans))
     return Triggered(channel.derivation, len(edges), traces)
+
+
+def trigger_times(
+    recording: Recording, channel: Channel, events: Sequence[Event], analysed: Mask | None = None
+) -> Samples:
+    """The times behind a `triggered_average` that could be made: a row for each of `TRIGGERS`."""
+    return _with_random_times(*_usable_edges(recording, channel, events, analysed))[: len(TRIGGERS)]
+
+
+def _usable_edges(
+    recording: Recording, channel: Channel, events: Sequence[Event], analysed: Mask | None
+) -> tuple[Samples, Samples]:
+    usable = usable_epochs(recording, channel)
+    spans = _trigger_spans(usable if analysed is None else usable & analysed)
+    edges = np.array([(event.onset_s, event.end_s) for event in events]).reshape(-1, 2)
+    inside = (edges[..., None] >= spans[:, 0]) & (edges[..., None] <= spans[:, 1])
+    return edges[np.all(inside.any(axis=2), axis=1)], spans
+
+
+def _with_random_times(edges: Samples, spans: Samples) -> Samples:
+    """Rows of starts, of ends, of the control's times, and of each random average's."""
+    lengths_s = np.cumsum(spans[:, 1] - spans[:, 0])
+    drawn = np.random.default_rng(_SEED).uniform(
+        0, lengths_s[-1], (1 + RANDOM_AVERAGES, len(edges))
+    )
+    span = np.searchsorted(lengths_s, drawn)
+    return np.vstack([edges.T, spans[span, 1] - (lengths_s[span] - drawn)])
 
 
 def _mean(label: str, averages: Sequence[Triggered]) -> Triggered:
@@ -124,12 +150,7 @@ def _z_traces(channel: Channel, edges: Samples, spans: Samples) -> Arrays:
     """The z-scores do not depend on the channel's scale, so it needs no standardising first."""
     signal, rate_hz = _low_passed(channel)
     length = round(2 * REACH_S * rate_hz)
-    lengths_s = np.cumsum(spans[:, 1] - spans[:, 0])
-    drawn = np.random.default_rng(_SEED).uniform(
-        0, lengths_s[-1], (1 + RANDOM_AVERAGES, len(edges))
-    )
-    span = np.searchsorted(lengths_s, drawn)
-    times_s = np.vstack([edges.T, spans[span, 1] - (lengths_s[span] - drawn)])
+    times_s = _with_random_times(edges, spans)
     firsts = np.rint((times_s - REACH_S) * rate_hz).astype(np.int64)
     averages = _mean_rectified_cuts(signal, firsts.clip(0, len(signal) - length), length)
     observed, chance = averages[: len(TRIGGERS)], averages[len(TRIGGERS) :]

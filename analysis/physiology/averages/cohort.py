@@ -1,0 +1,136 @@
+"""Event-triggered averages over a cohort, in which patients weigh equally."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.measures.triggered import TRIGGERS, Triggered, TriggeredGroup
+from analysis.night import UnavailableError
+from analysis.physiology.averages.night import Averages, measure_night
+from analysis.physiology.averages.surroundings import Course
+from analysis.physiology.source import Selection, Source
+from analysis.progress import Progress, unwatched
+from analysis.results.missing import Missing
+from analysis.studies.descriptions.inference import paired_test, sign_test
+from analysis.studies.descriptions.ipmi import GroupIpmi
+from analysis.studies.statistics import estimate_mean
+
+
+@dataclass(frozen=True)
+class NightIpmi:
+    night: str
+    patient: str
+    event_count: int
+    footing: str
+    stand_in: bool
+    # By "eeg" and "emg", and then by trigger.
+    ipmi: dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    night: str
+    patient: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class CohortAverages:
+    averages: Averages
+    # By "eeg" and, if any patient has it, "emg".
+    ipmi: dict[str, GroupIpmi]
+    nights: tuple[NightIpmi, ...]
+    left_out: tuple[LeftOut, ...]
+
+    @property
+    def footing(self) -> str:
+        return " ".join(dict.fromkeys(night.footing for night in self.nights))
+
+
+def measure_cohort(
+    sources: Sequence[Source], selection: Selection, progress: Progress = unwatched
+) -> CohortAverages:
+    by_patient: dict[str, list[Averages]] = defaultdict(list)
+    nights, left_out = [], []
+    for number, source in enumerate(sources):
+        name, patient = source.night.name, source.patient
+        progress(number / len(sources), f"Averaging around the events of {name}")
+        try:
+            own = measure_night(source, selection).averages
+        except UnavailableError as reason:
+            left_out.append(LeftOut(name, patient, str(reason)))
+            continue
+        by_patient[patient].append(own)
+        nights.append(
+            NightIpmi(name, patient, own.event_count, source.footing, source.stand_in, _ipmi(own))
+        )
+    if not nights:
+        reasons = "; ".join(f"{one.night}: {one.reason}" for one in left_out)
+        raise UnavailableError(f"no night can take part ({reasons})" if reasons else "no nights")
+    patients = {code: _pooled(own) for code, own in sorted(by_patient.items())}
+    averages = _pooled(list(patients.values()))
+    automatic = {night.patient for night in nights if night.stand_in}
+    ipmi = {group.name: _tested(group.name, patients, automatic) for group in averages.groups}
+    return CohortAverages(averages, ipmi, tuple(nights), tuple(left_out))
+
+
+def _ipmi(averages: Averages) -> dict[str, dict[str, float]]:
+    return {group.name: {at: group.mean.ipmi(at) for at in TRIGGERS} for group in averages.groups}
+
+
+def _tested(group: str, averages: Mapping[str, Averages], automatic: set[str]) -> GroupIpmi:
+    patients = {code: found for code, own in averages.items() if (found := _ipmi(own).get(group))}
+    values = {at: [own[at] for own in patients.values()] for at in TRIGGERS}
+    return GroupIpmi(
+        patients=patients,
+        means={at: mean for at in TRIGGERS if (mean := estimate_mean(values[at]))},
+        sign_tests={at: sign_test(values[at]) for at in ("start", "end")},
+        end_against_start=paired_test(values["end"], values["start"]),
+        automatic=[code for code in patients if code in automatic],
+    )
+
+
+def _pooled(parts: Sequence[Averages]) -> Averages:
+    """Plain means, as in a study's IPMI: a night's z-scores already grow with its events."""
+    groups = []
+    for name in ("eeg", "emg"):
+        if own := [group for part in parts for group in part.groups if group.name == name]:
+            (mean,) = _by_label(group.mean for group in own)
+            channels = _by_label(one for group in own for one in group.channels)
+            groups.append(TriggeredGroup(name, mean, channels))
+    return Averages(
+        groups=tuple(groups),
+        others=_by_label(one for part in parts for one in part.others),
+        flow=_mean_if_any([part.flow for part in parts]),
+        spo2=_mean_if_any([part.spo2 for part in parts]),
+        spectrum=_mean_course([part.spectrum for part in parts]),
+    )
+
+
+def _by_label(averages: Iterable[Triggered]) -> tuple[Triggered, ...]:
+    alike: dict[str, list[Triggered]] = defaultdict(list)
+    for one in averages:
+        alike[one.label].append(one)
+    return tuple(
+        Triggered(
+            label,
+            sum(one.event_count for one in own),
+            {at: np.mean([one.traces[at] for one in own], axis=0) for at in TRIGGERS},
+        )
+        for label, own in alike.items()
+    )
+
+
+def _mean_if_any(courses: Sequence[Course | Missing]) -> Course | Missing:
+    found = [course for course in courses if isinstance(course, Course)]
+    return _mean_course(found) if found else courses[0]
+
+
+def _mean_course(courses: Sequence[Course]) -> Course:
+    """A frequency that a slow channel lacks is the mean of those that have it."""
+    means = np.ma.masked_invalid([course.means for course in courses]).mean(axis=0)
+    labels = dict.fromkeys(label for course in courses for label in course.label.split(", "))
+    count = sum(course.event_count for course in courses)
+    return Course(", ".join(labels), count, means.filled(np.nan))
