@@ -24,7 +24,8 @@ LOWEST_RATE_HZ = 10.0
 KEPT_RATE_HZ = 16
 
 _STEPS_PER_EPOCH = round(EPOCH_S * STEPS_PER_S)
-_BLOCK_STEPS = 1 << 13
+# Small enough to stay in the cache, and for BLAS to keep to one thread.
+_BLOCK_STEPS = 1 << 9
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def _measure(recording: Recording, eeg: Channel) -> Arrays:
     kept = np.maximum.reduce([mu[offset::stride] for offset in range(stride)])
     return {
         "mu": kept.astype(np.float32),
-        "phases": np.reshape(rows, (-1, 4)) / STEPS_PER_S,
+        "phases": np.array(rows).reshape(-1, 4) / STEPS_PER_S,
         "candidates": np.array(len(candidates)),
     }
 

@@ -69,7 +69,8 @@ def test_a_whole_night_has_its_recording_detectors_and_ipmis():
     assert (recording["start"], recording["start_time"]) == ("2024-03-04T22:30:00", "22:30:00")
     assert (recording["duration_s"], recording["gaps"], summary["synthetic"]) == (1200, [], True)
     assert list(recording["channels"][0]) == ["label", "role", "rate_hz", "unit", "mean", "sd"]
-    assert set(summary["detectors"]) == {"eeg-forest", "stage-rule", "eeg-stage-forest"}
+    ran = {"eeg-forest", "stage-rule", "eeg-stage-forest", "context", "context-stage", "cap-rule"}
+    assert set(summary["detectors"]) == ran
     assert {"emg-forest", "emg-stage-forest"} <= set(summary["skipped"])
     for group in ("eeg", "emg"):
         assert list(summary["ipmi"][group]) == ["start", "end", "control"]

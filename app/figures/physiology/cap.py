@@ -1,6 +1,7 @@
 """CAP A-phases over a night, and how `cap-rule`'s flags go with the events."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -51,13 +52,17 @@ def _basis(nights: Sequence[Tally]) -> str:
     events = count_of(sum(night.events for night in nights), "event")
     if len(nights) == 1:
         return f"{events}. {nights[0].footing}"
-    footings = list(dict.fromkeys(night.footing for night in nights))
+    footings = Counter(night.footing for night in nights)
     if len(footings) > 2:  # Scorings are often named after their nights.
-        stand_ins = [night.footing for night in nights if night.stand_in]
-        footings = ["Events are those of each night's scoring."]
-        if stand_ins:
-            footings.append(f"In {count_of(len(stand_ins), 'night')}: {stand_ins[0]}")
-    return f"{events} in {count_of(len(nights), 'night')}. {' '.join(footings)}"
+        own = "Events are those of the night's own scoring."
+        footings = Counter(night.footing if night.stand_in else own for night in nights)
+    said = [
+        f"{footing.removesuffix('.')} ({count_of(count, 'night')})."
+        if len(footings) > 1
+        else footing
+        for footing, count in footings.most_common()
+    ]
+    return f"{events} in {count_of(len(nights), 'night')}. {' '.join(said)}"
 
 
 def _trace_section(night: NightCap, basis: str) -> Section:
@@ -160,7 +165,7 @@ def _points(night: NightCap, heights: ArrayLike, hover: str) -> list[Part]:
     """`customdata` is each phase's onset in seconds, at which Review opens."""
     clock, onsets_s = Clock(night.start), np.array([phase.onset_s for phase in night.phases])
     groups = (
-        ("A-phase", ~night.flagged, {"color": theme.ACCENT, "size": 4}),
+        ("A-phase", ~night.flagged, {"color": theme.ACCENT, "size": 5}),
         ("Flagged A-phase", night.flagged, {"color": theme.INK, "size": 9, "symbol": "diamond"}),
     )
     return [
