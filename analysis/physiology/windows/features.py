@@ -1,0 +1,108 @@
+"""What is measured in each of an event's three windows."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.signal import butter, iirnotch, sosfiltfilt, tf2sos
+
+from analysis.night import EPOCH_S, Channel, Event, Mask, Samples
+from analysis.signals.resampling import bridged, resampled
+
+WINDOWS = ("before", "during", "after")
+BEFORE, DURING, AFTER = range(3)
+BANDS_HZ = {
+    "delta": (0.5, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 12.0),
+    "sigma": (12.0, 16.0),
+    "beta": (16.0, 30.0),
+}
+EEG_MEASURES = ("power", "share", "variance", "entropy")
+POWER, SHARE, VARIANCE, ENTROPY = range(4)
+SPO2_MEASURES = ("mean", "minimum", "SD")
+FLANK_S = 10.0
+RATE_HZ = 100
+
+_PASSBAND_HZ = (0.5, 40.0)
+# Files do not reliably say which mains they were recorded on, and neither lies in a band.
+_MAINS_HZ = (50.0, 60.0)
+_NOTCH_QUALITY = 30
+_FILTER_ORDER = 4
+_HISTOGRAM_BINS = 32
+_LEAST_SPO2_SHARE = 0.5
+
+
+def windows_of(event: Event) -> list[tuple[float, float]]:
+    start_s, end_s = event.onset_s, event.end_s
+    return [(start_s - FLANK_S, start_s), (start_s, end_s), (end_s, end_s + FLANK_S)]
+
+
+def eeg_features(channel: Channel, usable: Mask, events: Sequence[Event]) -> Samples:
+    """By event, window, band and measure. NaN for a band that the channel's rate cannot hold."""
+    signal = _prepared(channel, usable)
+    found = np.full((len(events), len(WINDOWS), len(BANDS_HZ), len(EEG_MEASURES)), np.nan)
+    for band, edges_hz in enumerate(BANDS_HZ.values()):
+        if edges_hz[1] > channel.rate_hz / 2:
+            continue
+        passed = sosfiltfilt(_band_pass(edges_hz, RATE_HZ), signal)
+        for row, event in enumerate(events):
+            for window, (start_s, stop_s) in enumerate(windows_of(event)):
+                first = round(start_s * RATE_HZ)
+                cut = passed[first : max(round(stop_s * RATE_HZ), first + 2)]
+                found[row, window, band] = np.mean(cut**2), np.nan, cut.var(), _entropy(cut)
+    found[..., SHARE] = found[..., POWER] / found[..., POWER].sum(axis=-1, keepdims=True)
+    return found
+
+
+def spo2_features(each_second: Samples, events: Sequence[Event]) -> Samples:
+    """By event, window and measure. NaN where the oximeter was off for most of a window."""
+    found = np.full((len(events), len(WINDOWS), len(SPO2_MEASURES)), np.nan)
+    for row, event in enumerate(events):
+        for window, (start_s, stop_s) in enumerate(windows_of(event)):
+            cut = each_second[round(start_s) : round(stop_s)]
+            known = cut[np.isfinite(cut)]
+            if len(known) and len(known) >= _LEAST_SPO2_SHARE * len(cut):
+                found[row, window] = known.mean(), known.min(), known.std()
+    return found
+
+
+def in_decibels(eeg: Samples) -> Samples:
+    """Power and variance are log-normal: left as they are, a few arousals set the scale."""
+    levels = eeg.copy()
+    levels[..., [POWER, VARIANCE]] = 10 * np.log10(np.maximum(eeg[..., [POWER, VARIANCE]], 1e-20))
+    return levels
+
+
+def _prepared(channel: Channel, usable: Mask) -> Samples:
+    """At 100 Hz, with zero mean and a peak of 1 over the usable epochs."""
+    # The notches need a rate that can hold the mains.
+    fast_hz = 2 * RATE_HZ
+    notches = [tf2sos(*iirnotch(hz, _NOTCH_QUALITY, fs=fast_hz)) for hz in _MAINS_HZ]
+    cascade = np.vstack([*notches, _band_pass(_PASSBAND_HZ, fast_hz)])
+    signal = sosfiltfilt(cascade, bridged(resampled(channel, fast_hz)))[::2]
+    trusted = signal[np.flatnonzero(np.repeat(usable, round(EPOCH_S * RATE_HZ))[: len(signal)])]
+    mean = trusted.mean()
+    scaled: Samples = (signal - mean) / np.abs(trusted - mean).max()
+    return scaled
+
+
+def _band_pass(edges_hz: tuple[float, float], rate_hz: float) -> Samples:
+    sections: Samples = butter(_FILTER_ORDER, edges_hz, "bandpass", fs=rate_hz, output="sos")
+    return sections
+
+
+def _entropy(cut: Samples) -> float:
+    """In bits, averaged over 10 s pieces: a longer cut's histogram would give away its length."""
+    length = min(len(cut), round(FLANK_S * RATE_HZ))
+    count = math.ceil(len(cut) / length)
+    bits = 0.0
+    for number in range(count):
+        first = number * (len(cut) - length) // max(count - 1, 1)
+        piece = cut[first : first + length]
+        low, high = piece.min(), piece.max()
+        bins = ((piece - low) * (_HISTOGRAM_BINS / (high - low or 1))).astype(int)
+        shares = np.bincount(np.minimum(bins, _HISTOGRAM_BINS - 1)) / length
+        shares = shares[shares > 0]
+        bits -= shares @ np.log2(shares)
+    return float(bits / count)
