@@ -1,6 +1,6 @@
 """One night's event-triggered averages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.measures.labels import counted_epochs
 from analysis.measures.triggered import (
@@ -69,7 +69,7 @@ def measure_night(source: Source, selection: Selection) -> NightAverages:
     spectrum, raster = eeg_detail(lead, times_s)
     averages = Averages(
         groups=groups,
-        others=(other,) if other else (),
+        others=(replace(other, label="Chin"),) if other else (),
         flow=attempt(lambda: flow_course(recording, times_s)),
         spo2=attempt(lambda: spo2_course(recording, times_s)),
         spectrum=spectrum,

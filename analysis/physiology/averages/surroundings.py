@@ -95,7 +95,7 @@ def _log(levels: Samples) -> Samples:
 
 def _course(label: str, cuts: Samples) -> Course:
     """Only whole cuts count, or a dropout would put a step in the mean."""
-    whole = np.isfinite(cuts).all(axis=-1)
+    whole = np.asarray(np.isfinite(cuts).all(axis=-1))
     whole[:2] = whole[0] & whole[1]
     if whole.sum(axis=1).min() < MIN_EVENTS:
         raise UnavailableError(f"{label} is unbroken around fewer than {MIN_EVENTS} events")

@@ -86,7 +86,7 @@ def _means(averages: Averages, footing: str) -> list[Section]:
 def _details(averages: Averages, footing: str) -> list[Section]:
     flow = (
         "The size of breaths, as a percentage of the night's median, should fall at the start "
-        "and return at the end; if it does not, the events are badly timed."
+        "and return at the end, give or take 3 s, since it is measured over a whole breath."
     )
     spo2 = "Saturation lags breathing, so it is usually still falling when an event ends."
     return [
