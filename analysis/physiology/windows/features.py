@@ -32,22 +32,30 @@ _FILTER_ORDER = 4
 _HISTOGRAM_BINS = 32
 _LEAST_SPO2_SHARE = 0.5
 
+Span = tuple[float, float]
 
-def windows_of(event: Event) -> list[tuple[float, float]]:
+
+def windows_of(event: Event) -> list[Span]:
     start_s, end_s = event.onset_s, event.end_s
     return [(start_s - FLANK_S, start_s), (start_s, end_s), (end_s, end_s + FLANK_S)]
 
 
-def eeg_features(channel: Channel, usable: Mask, events: Sequence[Event]) -> Samples:
-    """By event, window, band and measure. NaN for a band that the channel's rate cannot hold."""
+def middle_of(event: Event) -> Span:
+    """As long as the window before the event, where the event allows."""
+    spare_s = max(event.duration_s - FLANK_S, 0) / 2
+    return event.onset_s + spare_s, event.end_s - spare_s
+
+
+def eeg_features(channel: Channel, usable: Mask, spans: Sequence[Sequence[Span]]) -> Samples:
+    """By event, span, band and measure. NaN for a band that the channel's rate cannot hold."""
     signal = _prepared(channel, usable)
-    found = np.full((len(events), len(WINDOWS), len(BANDS_HZ), len(EEG_MEASURES)), np.nan)
+    found = np.full((len(spans), len(spans[0]), len(BANDS_HZ), len(EEG_MEASURES)), np.nan)
     for band, edges_hz in enumerate(BANDS_HZ.values()):
         if edges_hz[1] > channel.rate_hz / 2:
             continue
         passed = sosfiltfilt(_band_pass(edges_hz, RATE_HZ), signal)
-        for row, event in enumerate(events):
-            for window, (start_s, stop_s) in enumerate(windows_of(event)):
+        for row, of_event in enumerate(spans):
+            for window, (start_s, stop_s) in enumerate(of_event):
                 first = round(start_s * RATE_HZ)
                 cut = passed[first : max(round(stop_s * RATE_HZ), first + 2)]
                 found[row, window, band] = np.mean(cut**2), np.nan, cut.var(), _entropy(cut)
@@ -104,5 +112,5 @@ def _entropy(cut: Samples) -> float:
         bins = ((piece - low) * (_HISTOGRAM_BINS / (high - low or 1))).astype(int)
         shares = np.bincount(np.minimum(bins, _HISTOGRAM_BINS - 1)) / length
         shares = shares[shares > 0]
-        bits -= shares @ np.log2(shares)
-    return float(bits / count)
+        bits -= float(shares @ np.log2(shares))
+    return bits / count

@@ -12,6 +12,7 @@ from analysis.physiology.source import Selection, Source
 from analysis.physiology.windows.features import (
     FLANK_S,
     eeg_features,
+    middle_of,
     spo2_features,
     windows_of,
 )
@@ -37,6 +38,8 @@ class NightWindows:
     stages: tuple[tuple[Stage, ...], ...]
     # By event, window, channel, band and measure.
     eeg: Samples
+    # The same for each event's middle 10 s, without the axis of windows.
+    eeg_middle: Samples
     # By event, window and measure; NaN without an oximeter.
     spo2: Samples
     # Events left out for a close neighbour, and of the rest, for their signal.
@@ -61,6 +64,8 @@ def measure_night(source: Source, selection: Selection) -> NightWindows:
             f"every event was left out: {crowded} for a neighbour under {NEIGHBOUR_S:g} s away "
             f"and {bad_signal} for bad or missing EEG"
         )
+    spans = [[*windows_of(event), middle_of(event)] for event in events]
+    eeg = np.stack([eeg_features(lead, usable, spans) for lead in leads], axis=2)
     return NightWindows(
         patient=source.patient,
         night=source.night.name,
@@ -69,7 +74,8 @@ def measure_night(source: Source, selection: Selection) -> NightWindows:
         channels=tuple(lead.derivation for lead in leads),
         events=tuple(events),
         stages=tuple(_stages(source, event) for event in events),
-        eeg=np.stack([eeg_features(lead, usable, events) for lead in leads], axis=2),
+        eeg=eeg[:, :-1],
+        eeg_middle=eeg[:, -1],
         spo2=spo2_features(_spo2(recording), events),
         crowded=crowded,
         bad_signal=bad_signal,

@@ -22,6 +22,7 @@ class Pool:
     kinds: Names
     stages: Names
     eeg: Samples
+    eeg_middle: Samples
     spo2: Samples
 
     @property
@@ -40,5 +41,6 @@ def pooled(nights: Sequence[NightWindows]) -> Pool:
         kinds=np.array([event.kind.value for night in nights for event in night.events]),
         stages=np.array([[s.value for s in row] for night in nights for row in night.stages]),
         eeg=in_decibels(np.concatenate([night.eeg[:, :, :count] for night in nights])),
+        eeg_middle=in_decibels(np.concatenate([night.eeg_middle[:, :count] for night in nights])),
         spo2=np.concatenate([night.spo2 for night in nights]),
     )

@@ -10,7 +10,6 @@ from analysis.night import SCORED_STAGES, Samples, UnavailableError
 from analysis.physiology.windows.features import (
     BANDS_HZ,
     BEFORE,
-    DURING,
     EEG_MEASURES,
     SPO2_MEASURES,
     WINDOWS,
@@ -62,14 +61,18 @@ def event_type_task(pool: Pool) -> Task:
 
 
 def during_task(pool: Pool) -> Task:
-    """Two rows for each event, from the EEG alone."""
+    """Two rows for each event, from the EEG alone.
+
+    "During" is the event's middle 10 s. Features of a longer window scatter less, and from that
+    alone a classifier beats the baseline on pure noise.
+    """
     if not _enough(pool.patients):
         raise UnavailableError(f"it takes {MIN_EVENTS} events from {MIN_PATIENTS} or more patients")
     columns = _eeg_columns(pool)
     return Task(
         classes=("Before", "During"),
         features=tuple(_eeg_names(pool)),
-        rows=np.concatenate([columns[:, BEFORE], columns[:, DURING]]),
+        rows=np.concatenate([columns[:, BEFORE], pool.eeg_middle.reshape(len(columns), -1)]),
         labels=np.repeat(np.arange(2), len(columns)),
         patients=np.tile(pool.patients, 2),
         event_count=len(columns),

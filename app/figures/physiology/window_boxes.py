@@ -21,6 +21,9 @@ _WHISKER_IQRS = 1.5
 _MEASURES = ("power (dB)", "share", "variance (dB)", "entropy (bits)")
 _TICKS_SHARE = 0.045
 
+# None stands for all events together.
+Kinds = Sequence[EventKind | None]
+
 
 @dataclass(frozen=True, eq=False)
 class Feature:
@@ -39,7 +42,9 @@ def box_sections(pool: Pool) -> list[Section]:
     share = [*_bands(pool, features.SHARE), minimum]
     entropy = [*_bands(pool, features.ENTROPY), spread]
     variance = _bands(pool, features.VARIANCE)
-    every, kinds, windows = [None], pool.kinds_present, range(len(WINDOWS))
+    every: Kinds = [None]
+    kinds: Kinds = pool.kinds_present
+    windows = range(len(WINDOWS))
     plans = (
         ("power", "Band power by window", power, every, windows),
         ("share", "Share of power by window", share, every, windows),
@@ -88,9 +93,7 @@ def _levels(values: Samples) -> list[float | None]:
     return theme.values([inside.min(initial=q1), q1, median, q3, inside.max(initial=q3)], 4)
 
 
-def _boxes(
-    pool: Pool, feature: Feature, kinds: Sequence[EventKind | None], windows: Sequence[int]
-) -> list[Part]:
+def _boxes(pool: Pool, feature: Feature, kinds: Kinds, windows: Sequence[int]) -> list[Part]:
     """Placed by number: Plotly would group the boxes of all panels together."""
     traces, slot = [], 0.8 / len(kinds)
     for place, kind in enumerate(kinds):
@@ -111,7 +114,7 @@ def _boxes(
 
 
 def _figure(
-    pool: Pool, shown: Sequence[Feature], kinds: Sequence[EventKind | None], windows: Sequence[int]
+    pool: Pool, shown: Sequence[Feature], kinds: Kinds, windows: Sequence[int]
 ) -> Figure | None:
     panels = [
         Panel(feature.name, theme.plain(feature.channel), traces)
@@ -141,9 +144,7 @@ def _figure(
     return figure
 
 
-def _table(
-    pool: Pool, shown: Sequence[Feature], kinds: Sequence[EventKind | None], windows: Sequence[int]
-) -> Table:
+def _table(pool: Pool, shown: Sequence[Feature], kinds: Kinds, windows: Sequence[int]) -> Table:
     rows = [
         [
             f"{feature.channel} {feature.name}".strip(),

@@ -18,13 +18,13 @@ def task_sections(key: str, name: str, outcome: Outcome, footing: str) -> list[S
     patients = count_of(len(set(task.patients)), "patient")
     basis = f"{count_of(task.event_count, 'event')} of {patients}. {footing}"
     return [
-        _scores(key, title, outcome, basis),
+        _scores(key, name, outcome, basis),
         _confusions(f"{key}-confusion", f"{title}: confusion matrices", outcome, basis),
         _weights(f"{key}-weights", f"{title}: feature weights", outcome, basis),
     ]
 
 
-def _scores(key: str, title: str, outcome: Outcome, basis: str) -> Section:
+def _scores(key: str, name: str, outcome: Outcome, basis: str) -> Section:
     task = outcome.task
     counts = np.bincount(task.labels)
     always_commonest = np.outer(counts, np.arange(len(counts)) == counts.argmax())
@@ -38,11 +38,13 @@ def _scores(key: str, title: str, outcome: Outcome, basis: str) -> Section:
         "A classifier has learned something only if it beats always answering the commonest class, "
         "on patients it has not seen; the last columns give its sensitivity for each class."
     )
+    if name == DURING_OR_BEFORE:
+        caption += " Each event's middle 10 s are set against the 10 s before it."
     if task.left_out:
         rare = ", ".join(f"{name.lower()} ({count:,})" for name, count in task.left_out)
         caption += f" Left out for too few events or patients: {rare}."
     table = Table(header, rows, range(1, len(header)))
-    return Section(key, title, f"{caption} {basis}", table=table)
+    return Section(key, TASK_TITLES[name], f"{caption} {basis}", table=table)
 
 
 def _confusions(key: str, title: str, outcome: Outcome, basis: str) -> Section:

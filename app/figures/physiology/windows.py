@@ -76,7 +76,7 @@ def _events_used(nights: Sequence[NightWindows], skipped: Sequence[tuple[str, st
         f"Only events that stand alone are measured, so runs of events are under-represented: "
         f"{sum(night.crowded for night in nights):,} were left out for a neighbour under "
         f"{NEIGHBOUR_S:g} s away and {sum(night.bad_signal for night in nights):,} for bad or "
-        "missing EEG."
+        f"missing EEG{', in the nights that took part' if skipped else ''}."
     )
     table = Table(header, rows, (2, 3, 4, 5))
     return Section("windows-events", "Events used", caption, table=table)
