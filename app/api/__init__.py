@@ -10,6 +10,7 @@ from app.api import (
     models,
     nights,
     patients,
+    physiology,
     recordings,
     reports,
     scorings,
@@ -37,5 +38,6 @@ for resource in (
     lab,
     studies,
     models,
+    physiology,
 ):
     router.include_router(resource.router)

@@ -6,9 +6,9 @@ from typing import Any
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
+from analysis.physiology.views import View
 from analysis.results.summary import summarise
 from analysis.studies.settings import Control, StudySettings
-from analysis.studies.summary import summarise_study
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
 from app.services import studies, study_outputs
@@ -31,6 +31,7 @@ class NewStudy(BaseModel):
     folds: int | None = None
     three_stages: bool = Field(default=False, description="Shuffle within wake, REM and NREM")
     seed: int = 0
+    physiology: list[View] = Field(default=[], description="Views to add to its report")
 
 
 class StudyItem(BaseModel):
@@ -51,7 +52,9 @@ class StudyDetail(StudyItem):
 def start_study(new: NewStudy, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
     chosen = (tuple(new.detectors), tuple(new.controls), tuple(new.controlled))
     settings = StudySettings(*chosen, new.folds, new.three_stages, new.seed)
-    study_id = studies.start_study(workspace, user, settings, new.nights, new.models, new.name)
+    study_id = studies.start_study(
+        workspace, user, settings, new.nights, new.models, new.name, new.physiology
+    )
     return _item(studies.find_study(workspace, study_id))
 
 
@@ -61,10 +64,10 @@ def list_studies(workspace: CurrentWorkspace) -> list[StudyItem]:
 
 
 @router.get("/{study_id}")
-def get_study(study_id: int, workspace: CurrentWorkspace) -> StudyDetail:
+def get_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> StudyDetail:
     entry = studies.find_study(workspace, study_id)
     done = entry.job.status is Status.DONE
-    results = summarise_study(studies.study_results(workspace, study_id)) if done else None
+    results = study_outputs.study_summary(workspace, user, study_id) if done else None
     return StudyDetail(**dict(_item(entry)), nights=entry.request.nights, results=results)
 
 

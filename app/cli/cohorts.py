@@ -34,12 +34,18 @@ def study(
     three_stages: Annotated[
         bool, typer.Option("--three-stages", help="Shuffle within wake, REM and NREM.")
     ] = False,
+    physiology: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VIEW", help="Add averages, windows or cap; may be repeated."),
+    ] = None,
     seed: options.Seed = 0,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Score detectors on patients that they were not fitted on."""
     from analysis.detectors.model_files import load_models
+    from analysis.physiology.source import Selection
+    from analysis.physiology.views import cohort_sources, views_named
     from analysis.studies.cohort import gather_cohort
     from analysis.studies.patient_scores import patient_scores
     from analysis.studies.settings import StudySettings, controls_named
@@ -52,6 +58,7 @@ def study(
     from app.cli.resuming import resumable
     from app.cli.terminal import print_table, progress_bar
     from app.figures.patient_scores import means_table
+    from app.figures.physiology.views import show_cohort
     from app.figures.study.findings import left_out_table, study_footing
     from app.report.study_report import study_files
 
@@ -59,19 +66,29 @@ def study(
     chosen = (tuple(detectors or ()), controls_named(controls or ()), tuple(controlled or ()))
     settings, given = StudySettings(*chosen, folds, three_stages, seed), load_models(models or ())
     settings.check()
+    views = views_named(physiology or ())
     read_options = options.read_options(None, stage_codes, date_order)
     with nights_in(folder, read_options) as found, progress_bar() as progress:
         design = Design(gather_cohort(found.nights, found.unreadable), settings, given)
         with resumable(design, out) as run:
             result = run_study(design, progress, run)
-            files = study_files(result, f"Study of {folder.resolve().name}")
+            members = design.cohort.members if views else ()
+            sources, skipped = cohort_sources(
+                (m.patient, m.night, m.night.reference) for m in members
+            )
+            shown = {
+                v.value: show_cohort(v, sources, skipped, Selection(), progress) for v in views
+            }
+            sections = [section for view in shown.values() for section in view.sections]
+            files = study_files(result, f"Study of {folder.resolve().name}", sections)
+    summary = summarise_study(result) | {"physiology": {v: s.summary for v, s in shown.items()}}
     print(study_footing(result), end="\n\n")
     print_table(means_table(patient_scores(result)))
     for name in result.detectors:
         print(f"{name}: {verdict(result, name).headline}")
     print()
     print_table(left_out_table(result))
-    write_files(out, {"results.json": json_bytes(summarise_study(result)), **files})
+    write_files(out, {"results.json": json_bytes(summary), **files})
 
 
 def train(

@@ -12,11 +12,12 @@ from app.services.worklist import NightDetails
 _VIEWS = {
     "": "Overview",
     "review": "Review",
+    "physiology": "Physiology",
     "report": "Report",
     "history": "History",
     "channels": "Channels",
 }
-_NEED_SIGNALS = ("channels",)
+_NEED_SIGNALS = ("physiology", "channels")
 
 
 def night_frame(details: NightDetails, view: str, actions: Sequence[Any] = ()) -> list[Any]:

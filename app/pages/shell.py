@@ -21,6 +21,7 @@ from app.pages import (
     night,
     nights,
     patient,
+    physiology,
     report,
     review,
     settings,
@@ -46,6 +47,8 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/studies": overview.page,
     r"/studies/(\d{1,10})": study.page,
     r"/studies/(\d{1,10})/nights/(\d{1,10})": left_out.page,
+    r"/nights/(\d{1,10})/physiology": physiology.night_page,
+    r"/studies/(\d{1,10})/physiology": physiology.study_page,
     r"/models": models.page,
 }
 _SECTIONS = {"Nights": "/", "Studies": "/studies", "Models": "/models", "Settings": "/settings"}

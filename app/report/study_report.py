@@ -22,7 +22,7 @@ from app.report.drawing import draw_figure, figure_svg
 _NUMBER = re.compile(r"[+−-]?\d+(\.\d+)?")
 
 
-def render_study_report(study: Study, title: str) -> bytes:
+def render_study_report(study: Study, title: str, physiology: Sequence[Section] = ()) -> bytes:
     document = Document(title, title, stamp="SYNTHETIC DATA" if study.synthetic else "")
     story = [text(title, TITLE), text(study_footing(study))]
     story += [text(wording.SYNTHETIC, WARNING)] * study.synthetic
@@ -33,19 +33,19 @@ def render_study_report(study: Study, title: str) -> bytes:
     ]
     for name in study.detectors:
         story += [text(name, SUBHEADING), text(verdict(study, name).headline)]
-    for section in study_sections(study):
+    for section in (*study_sections(study), *physiology):
         story += _printed(section, document)
     return document.render(story)
 
 
-def study_files(study: Study, title: str) -> dict[str, bytes]:
+def study_files(study: Study, title: str, physiology: Sequence[Section] = ()) -> dict[str, bytes]:
     """By their paths."""
     files = {
-        "report.pdf": render_study_report(study, title),
+        "report.pdf": render_study_report(study, title, physiology),
         "per_patient.csv": csv_bytes(patient_rows(study)),
         "tables/verdicts.csv": table_csv(verdict_table(study)),
     }
-    for section in study_sections(study):
+    for section in (*study_sections(study), *physiology):
         if section.figure:
             files[f"figures/{section.key}.svg"] = figure_svg(section.figure).encode()
         for table, ending in ((section.table, ""), (section.data, "-data")):

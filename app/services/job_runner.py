@@ -10,7 +10,7 @@ from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from analysis.night import InputError
 from analysis.progress import Progress
-from app.services import jobs, night_analysis, study_work, training
+from app.services import jobs, night_analysis, physiology_work, study_work, training
 from app.services.errors import NotFoundError
 from app.services.jobs import Claim, JobKind, Store
 from app.services.workspace import Workspace
@@ -22,6 +22,7 @@ _WORK: dict[JobKind, Work] = {
     JobKind.STUDY: study_work.plan_or_assemble,
     JobKind.FOLD: study_work.run_fold,
     JobKind.TRAINING: training.train,
+    JobKind.VIEW: physiology_work.compute_view,
 }
 _REPORT_EVERY_S = 0.5
 _RENEW_EVERY_S = jobs.LEASE.total_seconds() / 6

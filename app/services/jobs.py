@@ -25,6 +25,7 @@ class JobKind(StrEnum):
     STUDY = "study"
     FOLD = "fold"
     TRAINING = "training"
+    VIEW = "view"
 
 
 class Status(StrEnum):

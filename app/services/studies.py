@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from analysis.formats.text import printable
 from analysis.night import InputError
+from analysis.physiology.views import View
 from analysis.studies.settings import StudySettings
 from analysis.studies.study import Study
 from app.db.tables import JobRow, StudyRow, StudyTaskRow
@@ -21,6 +22,7 @@ from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import JobKind, JobState, Status
 from app.services.models import ModelKey
 from app.services.nights import LARGEST_ID
+from app.services.physiology import ViewRequest, queue_view
 from app.services.workspace import Workspace
 
 
@@ -29,6 +31,8 @@ class StudyRequest:
     settings: StudySettings
     nights: list[ChosenNight]
     models: list[ModelKey]
+    # The physiology views that belong in its report.
+    physiology: tuple[View, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,13 +56,19 @@ def start_study(
     night_ids: Sequence[int] = (),
     model_keys: Sequence[ModelKey] = (),
     name: str = "",
+    views: Sequence[View] = (),
 ) -> int:
     settings.check()
     fitted = [models.load(workspace, key).card.detector for key in model_keys]
     if len(set(fitted)) < len(fitted):
         raise InputError("A study takes one fitted model for each detector at most.")
     with workspace.db.read() as session:
-        request = StudyRequest(settings, choose_nights(session, night_ids), list(model_keys))
+        request = StudyRequest(
+            settings,
+            choose_nights(session, night_ids),
+            list(model_keys),
+            tuple(dict.fromkeys(views)),
+        )
     return _queue(workspace, user, request, printable(name)[:100])
 
 
@@ -95,6 +105,20 @@ def delete_study(workspace: Workspace, user: User, study_id: int) -> None:
         session.execute(delete(JobRow).where(_jobs_of(row)))
         session.delete(row)
         audit.record(session, user, "deleted a study", detail=f"study {study_id}")
+
+
+def request_view(workspace: Workspace, user: User, study_id: int, request: ViewRequest) -> int:
+    """A physiology view of the study's cohort."""
+    if (
+        request.source is not None
+        and request.source not in study_results(workspace, study_id).detectors
+    ):
+        raise InputError("The source of events must be one of this study's detectors.")
+    with workspace.db.write() as session:
+        row = study_row(session, study_id, lock=True)
+        view_id = queue_view(session, user, request, study_id=row.id)
+    jobs.wake(workspace, JobKind.VIEW)
+    return view_id
 
 
 def find_study(workspace: Workspace, study_id: int) -> StudyEntry:
@@ -141,6 +165,8 @@ def _queue(workspace: Workspace, user: User, request: StudyRequest, name: str) -
         session.flush()
         row.name = name or f"Study {row.id}"
         jobs.enqueue(session, user, JobKind.STUDY, row.id)
+        for view in request.physiology:
+            queue_view(session, user, ViewRequest(view), study_id=row.id)
         audit.record(session, user, "started a study", detail=f"study {row.id}")
     jobs.wake(workspace, JobKind.STUDY)
     return row.id

@@ -3,36 +3,49 @@
 import io
 import json
 import zipfile
+from typing import Any
 
 from sqlalchemy import select
 
+from analysis.physiology.views import View
 from analysis.results.night_results import NightResults, assess
 from analysis.results.predictions import Prediction, Predictions
 from analysis.studies.summary import summarise_study
 from app.db.tables import LeftOutRow
+from app.figures.physiology.views import Shown, unavailable
+from app.figures.section import Section
 from app.report.study_report import render_study_report, study_files
 from app.services import audit
 from app.services.access import User
 from app.services.cohorts import load_chosen
 from app.services.errors import NotFoundError
+from app.services.physiology import ViewRequest, find_view
 from app.services.reports import Download
-from app.services.studies import find_study, study_results
+from app.services.studies import find_study, request_view, study_results
 from app.services.study_work import SCORING_JSON
 from app.services.workspace import Workspace
 
 
+def study_summary(workspace: Workspace, user: User, study_id: int) -> dict[str, Any]:
+    """As results.json."""
+    study = study_results(workspace, study_id)
+    views = {view.value: shown.summary for view, shown in _views(workspace, user, study_id).items()}
+    return summarise_study(study) | {"physiology": views}
+
+
 def study_report(workspace: Workspace, user: User, study_id: int) -> Download:
-    name = _exported(workspace, user, study_id)
-    content = render_study_report(study_results(workspace, study_id), name)
+    study, name = study_results(workspace, study_id), _exported(workspace, user, study_id)
+    content = render_study_report(study, name, _sections(workspace, user, study_id))
     return Download(f"{name}.pdf", "application/pdf", content)
 
 
 def study_archive(workspace: Workspace, user: User, study_id: int) -> Download:
     """The files that the `study` command writes."""
-    name, study = _exported(workspace, user, study_id), study_results(workspace, study_id)
+    study, name = study_results(workspace, study_id), _exported(workspace, user, study_id)
+    summary = json.dumps(study_summary(workspace, user, study_id), indent=2)
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("results.json", json.dumps(summarise_study(study), indent=2))
-        for path, content in study_files(study, name).items():
+        archive.writestr("results.json", summary)
+        for path, content in study_files(study, name, _sections(workspace, user, study_id)).items():
             archive.writestr(path, content)
     return Download(f"{name}.zip", "application/zip", stream.getvalue())
 
@@ -49,6 +62,21 @@ def left_out_results(workspace: Workspace, study_id: int, night_id: int) -> Nigh
         stored = session.scalars(own.order_by(LeftOutRow.id)).all()
     made = tuple(Prediction(SCORING_JSON.validate_python(scoring)) for scoring in stored)
     return assess(night, Predictions(made))
+
+
+def _views(workspace: Workspace, user: User, study_id: int) -> dict[View, Shown]:
+    """Those that were chosen with the study. One that is not ready says so."""
+    shown = {}
+    for view in find_study(workspace, study_id).request.physiology:
+        entry = find_view(workspace, request_view(workspace, user, study_id, ViewRequest(view)))
+        shown[view] = entry.shown or unavailable(
+            view, entry.job.error or "it is still being computed"
+        )
+    return shown
+
+
+def _sections(workspace: Workspace, user: User, study_id: int) -> list[Section]:
+    return [s for shown in _views(workspace, user, study_id).values() for s in shown.sections]
 
 
 def _exported(workspace: Workspace, user: User, study_id: int) -> str:

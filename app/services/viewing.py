@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from analysis.night import EPOCH_S, Channel, InputError, Night, Recording, Role, Samples
 from analysis.night.epochs import runs
-from analysis.night.montage import breathing_montage, clinical_order, staging_montage
+from analysis.night.montage import breathing_montage, clinical_order, eeg_channels, staging_montage
 from analysis.results.missing import attempt, known
 from analysis.results.overview import night_spo2
 from analysis.signals import display
+from analysis.signals.cap import cap_trace
 from analysis.signals.quality import CHECKED_ROLES, Fault, epoch_faults
 from app.services import audit
 from app.services.access import User
@@ -19,13 +20,14 @@ from app.services.nights import load_night, night_row, recording_of
 from app.services.workspace import Workspace
 
 _STRIP_COLUMNS = 1500
+_MU_RANGE = (-1.0, 3.0)
 # Shared scales, so that amplitudes can be compared between leads and nights.
 _USUAL_RANGE_UV = {Role.EEG: 75.0, Role.EOG: 100.0}
 
 
 @dataclass(frozen=True)
 class ViewedChannel:
-    # Its place among the recording's own channels followed by the derived ones.
+    # Its place among the recording's own channels followed by the derived ones and CAP's μ.
     number: int
     label: str
     role: Role
@@ -35,6 +37,8 @@ class ViewedChannel:
     range: tuple[float, float]
     # Each stretch of bad signal: its start, its end and what is wrong.
     faults: list[tuple[float, float, str]]
+    # Stretches to point out, likewise.
+    marks: list[tuple[float, float, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -66,22 +70,27 @@ def viewing(workspace: Workspace, user: User, night_id: int) -> Viewing:
     with workspace.db.read() as session:
         night = load_night(workspace, session, night_row(session, night_id))
     recording = night.recording or Recording(night.duration_s, ())
-    numbers = {channel: number for number, channel in enumerate(_numbered(recording))}
+    own = [*recording.channels, *recording.derived]
+    numbers = {channel: number for number, channel in enumerate(own)}
+    cap = _cap_track(recording, len(own))
     ordered = clinical_order(recording)
     montages = {
         "staging": staging_montage(recording),
         "breathing": breathing_montage(recording),
         "everything": [c for c in ordered if not any(c in d.parents for d in recording.derived)],
     }
+    brain_and_breath = [*eeg_channels(recording)[:1], *recording.with_role(Role.FLOW, Role.SPO2)]
+    with_cap = [numbers[channel] for channel in brain_and_breath]
     return Viewing(
         duration_s=night.duration_s,
         epoch_count=night.epoch_count,
         clock_s=night.start.second_of_day if night.start else None,
-        channels=[_viewed(recording, channel, numbers[channel]) for channel in ordered],
+        channels=[_viewed(recording, channel, numbers[channel]) for channel in ordered] + cap,
         montages={
             name: [numbers[channel] for channel in ordered if channel in members]
             for name, members in montages.items()
-        },
+        }
+        | {"cap": [*with_cap, len(own)] if cap else []},
         spo2=_strip_spo2(night),
     )
 
@@ -97,7 +106,13 @@ def signal_page(
 ) -> list[Trace]:
     with workspace.db.read() as session:
         recording = recording_of(workspace, night_row(session, night_id))
-    channels = _numbered(recording) if recording else []
+    channels = [*recording.channels, *recording.derived] if recording else []
+    if (
+        recording
+        and len(channels) in numbers
+        and (trace := known(attempt(lambda: cap_trace(recording))))
+    ):
+        channels.append(trace.channel)
     traces = []
     for number in dict.fromkeys(numbers):
         if not 0 <= number < len(channels):
@@ -113,8 +128,14 @@ def signal_page(
     return traces
 
 
-def _numbered(recording: Recording) -> list[Channel]:
-    return [*recording.channels, *recording.derived]
+def _cap_track(recording: Recording, number: int) -> list[ViewedChannel]:
+    """Empty without an EEG."""
+    trace = known(attempt(lambda: cap_trace(recording)))
+    if trace is None:
+        return []
+    phases = [(phase.onset_s, phase.end_s, "A-phase") for phase in trace.phases]
+    mu = trace.channel
+    return [ViewedChannel(number, mu.label, mu.role, "", mu.rate_hz, None, _MU_RANGE, [], phases)]
 
 
 def _viewed(recording: Recording, channel: Channel, number: int) -> ViewedChannel:

@@ -59,9 +59,19 @@ def test_a_study_passes_over_unrelated_files_and_lists_unreadable_nights(cohort_
     folder = shutil.copytree(cohort_folder, tmp_path / "cohort")
     (folder / "notes.txt").write_text("Bring the spare oximeter.")
     (folder / "broken.edf").write_bytes(b"")
-    run("study", folder, "--detector", "stage-rule", "--out", tmp_path / "out")
+    run(
+        "study",
+        folder,
+        "--detector",
+        "stage-rule",
+        "--physiology",
+        "windows",
+        "--out",
+        tmp_path / "out",
+    )
     results = json.loads((tmp_path / "out/results.json").read_text())
     assert list(results["skipped"]) == ["broken"]
+    assert "unavailable" not in results["physiology"]["windows"]
     assert len(rows_of(tmp_path / "out/per_patient.csv")) == 3
     assert "stage-rule" in PdfReader(tmp_path / "out/report.pdf").pages[0].extract_text()
 

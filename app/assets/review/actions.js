@@ -79,7 +79,7 @@ export function makeActions(review) {
     slide: (direction) => turn(direction * (view.length > EPOCH ? EPOCH : view.length / 2)),
     jump: (seconds) => view.show(seconds),
     zoom: (by) => setLength(LENGTHS[clamp(LENGTHS.indexOf(view.length) + by, 0, LENGTHS.length - 1)]),
-    nextMontage: () => setMontage(parts.montage.options[(parts.montage.selectedIndex + 1) % 3].value),
+    nextMontage: () => setMontage(parts.montage.options[(parts.montage.selectedIndex + 1) % parts.montage.length].value),
     scale: (steps) => montage.scale(montage.shown.filter((channel) => channel.band_hz), steps),
     channels: () => montage.openDialog(parts),
     askPlace: () => parts.goto.elements[0].focus(),

@@ -149,7 +149,7 @@ class Review {
   noteView() {
     if (!this.root.isConnected || !window.location.pathname.endsWith("/review")) return;
     const preferred = { length: this.view.length, montage: this.montage.name };
-    keep(localStorage, PREFERRED, preferred);
+    if (preferred.montage !== "cap") keep(localStorage, PREFERRED, preferred);
     window.apneascope.keepInAddress({ t: this.view.start, ...preferred, a: this.aId, b: this.b?.id ?? "none", around: null });
   }
 

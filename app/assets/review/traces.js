@@ -1,5 +1,5 @@
 // The signals, with their names, scales, gaps and bad stretches.
-import { GUTTER, INK, MUTED, box, hatch, surface, write } from "./dom.js";
+import { ACCENT, GUTTER, INK, MUTED, box, hatch, surface, write } from "./dom.js";
 
 const NEGATIVE_UP = ["eeg", "eog", "emg", "leg"];
 const ABSOLUTE = ["spo2", "pulse", "position"];
@@ -15,6 +15,11 @@ export function drawTraces(canvas, geometry, montage, page) {
     // A large wave may reach into the next row, as on paper, but no further.
     pen.rect(GUTTER, Math.max(geometry.top, row.top - row.height / 2), geometry.plot, 2 * row.height);
     pen.clip();
+    for (const [from, to, name] of row.channel.marks) {
+      if (to < geometry.view.start || from > geometry.view.end) continue;
+      box(pen, ACCENT, geometry.x(from), row.top, geometry.x(to) - geometry.x(from), row.height, 0.16);
+      write(pen, name, geometry.x(from) + 2, row.top + row.height - 7, { colour: ACCENT });
+    }
     if (trace) {
       // One device pixel wide is several times quicker to draw than anything thicker.
       Object.assign(pen, { strokeStyle: INK, lineWidth: ratio > 1.5 ? 0.75 : 1 / ratio });

@@ -12,7 +12,15 @@ from app.db.tables.scorings import (
     ScoreRow,
     ScoringRow,
 )
-from app.db.tables.work import ChoiceRow, JobRow, LeftOutRow, ModelRow, StudyRow, StudyTaskRow
+from app.db.tables.work import (
+    ChoiceRow,
+    JobRow,
+    LeftOutRow,
+    ModelRow,
+    StudyRow,
+    StudyTaskRow,
+    ViewRow,
+)
 
 __all__ = [
     "ActionRow",
@@ -39,5 +47,6 @@ __all__ = [
     "StudyTaskRow",
     "UploadRow",
     "UserRow",
+    "ViewRow",
     "utc_now",
 ]

@@ -49,6 +49,25 @@ class LeftOutRow(Base):
     scoring: Mapped[dict[str, Any]]
 
 
+class ViewRow(Base):
+    """A physiology view of a night or of a study. It can always be computed again."""
+
+    __tablename__ = "views"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    # A hash of the request and of all that the result rests on.
+    key: Mapped[str] = mapped_column(unique=True)
+    night_id: Mapped[int | None] = mapped_column(
+        ForeignKey("nights.id", ondelete="CASCADE"), index=True
+    )
+    study_id: Mapped[int | None] = mapped_column(
+        ForeignKey("studies.id", ondelete="CASCADE"), index=True
+    )
+    request: Mapped[dict[str, Any]]
+    shown: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+
+
 class ModelRow(Base):
     __tablename__ = "models"
     __table_args__ = NEVER_REUSE_IDS
@@ -83,7 +102,7 @@ class JobRow(Base):
 
     id: Mapped[Key]
     kind: Mapped[str]
-    # The night, study, fold or model, according to `kind`.
+    # The night, study, fold, model or view, according to `kind`.
     subject_id: Mapped[int]
     status: Mapped[str]
     progress: Mapped[float]

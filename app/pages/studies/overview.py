@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from analysis.detectors.protocol import Trainable
 from analysis.detectors.registry import detectors_named
 from analysis.night import InputError
+from analysis.physiology.views import View
 from analysis.studies.settings import Control, StudySettings, controls_named
 from app.figures import patient_scores as figures
 from app.figures import wording
@@ -33,6 +34,7 @@ _FIELDS = (
     "folds",
     "groups",
     "seed",
+    "physiology",
 )
 
 
@@ -72,7 +74,10 @@ def start_study(visit: Visit, _clicks: int, *values: Any) -> None:
     )
     nights = [int(night) for night in form["nights"]]
     fitted = [int(key) if key.isdigit() else key for key in form["models"]]
-    made = studies.start_study(visit.workspace, visit.user, settings, nights, fitted, form["name"])
+    views = [View(view) for view in form["physiology"]]
+    made = studies.start_study(
+        visit.workspace, visit.user, settings, nights, fitted, form["name"], views
+    )
     go_to(f"/studies/{made}")
 
 
@@ -139,17 +144,18 @@ def _form(visit: Visit) -> Component:
     parts = [
         _ticks("study-detectors", "Detectors", {name: name for name in names}),
         _ticks("study-controls", "Controls", controls),
+        _ticks("study-physiology", "Physiology in the report", {v: v.caption for v in View}, False),
         dmc.SimpleGrid(choices, cols=3),
         dmc.Group(small, align="end"),
     ]
     return widgets.card("A new study", dmc.Stack(parts, gap="sm"))
 
 
-def _ticks(group_id: str, label: str, options: dict[str, str]) -> Component:
+def _ticks(group_id: str, label: str, options: dict[str, str], ticked: bool = True) -> Component:
     boxes = dmc.Group(
         [dmc.Checkbox(value=value, label=words) for value, words in options.items()], mt=4
     )
-    return dmc.CheckboxGroup(boxes, id=group_id, label=label, value=list(options))
+    return dmc.CheckboxGroup(boxes, id=group_id, label=label, value=list(options) if ticked else [])
 
 
 def _models_in_use(stored: StoredScores) -> Component:

@@ -34,6 +34,7 @@ def page(visit: Visit, _query: dict[str, str], study_id: int) -> list[Any]:
     actions = [
         _button("Delete", "delete"),
         _button("Run again", "repeat"),
+        dcc.Link("Physiology", f"/studies/{study_id}/physiology", className="button"),
         widgets.download_link("Tables and figures", f"{address}/files.zip", className="button"),
         widgets.download_link("Download PDF", f"{address}/report.pdf", className="button primary"),
     ]

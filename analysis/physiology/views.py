@@ -1,0 +1,40 @@
+"""The three views by name, and the sources for a cohort."""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+
+from analysis.night import InputError, Night, Scoring, UnavailableError
+from analysis.physiology.source import Source, source_for
+
+
+class View(StrEnum):
+    AVERAGES = "averages"
+    WINDOWS = "windows"
+    CAP = "cap"
+
+    @property
+    def caption(self) -> str:
+        return {
+            View.AVERAGES: "Event-triggered averages",
+            View.WINDOWS: "Before, during and after",
+            View.CAP: "CAP A-phases",
+        }[self]
+
+
+def views_named(names: Sequence[str]) -> list[View]:
+    if unknown := set(names) - set(View):
+        raise InputError(f"There is no view called {min(unknown)}: choose from {', '.join(View)}.")
+    return [view for view in View if view in names]
+
+
+def cohort_sources(
+    nights: Iterable[tuple[str, Night, Scoring | None]],
+) -> tuple[list[Source], dict[str, str]]:
+    """From each patient, night and scoring; and the reason for each night without timed events."""
+    sources, skipped = [], {}
+    for patient, night, scoring in nights:
+        try:
+            sources.append(source_for(night, scoring, patient))
+        except UnavailableError as reason:
+            skipped[night.name] = str(reason)
+    return sources, skipped

@@ -1,0 +1,14 @@
+def test_a_view_is_kept_until_its_scoring_changes(client, night_id, work):
+    night = f"/api/v1/nights/{night_id}"
+
+    def ask():
+        return client.post(f"{night}/physiology", json={"view": "averages"}).json()["id"]
+
+    first = ask()
+    work()
+    view = client.get(f"/api/v1/physiology/{ask()}").json()
+    assert (view["id"], view["job"]["status"]) == (first, "done")
+    assert any(section["figure"] for section in view["shown"]["sections"])
+    base = client.get(f"{night}/scorings").json()[0]["id"]
+    client.post(f"{night}/drafts/{base}/finish", json={"revision": 0})
+    assert ask() != first
