@@ -59,3 +59,8 @@ class Trainable(Detector, Protocol):
 
     def check(self, parameters: Parameters) -> None:
         """Raise ValueError or KeyError if `fit` could not have made them."""
+
+
+def reads_breathing(detector: Detector) -> bool:
+    """One that does may say so, and is then not suspected of seeing only stage or muscle."""
+    return bool(getattr(detector, "reads_breathing", False))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from analysis.detectors.protocol import reads_breathing
+from analysis.detectors.registry import detector_named
 from analysis.studies.comparisons import Difference
 from analysis.studies.questions import (
     FEWEST_TO_TELL,
@@ -113,6 +115,8 @@ def _headline(name: str, answers: Mapping[Question, Answer], synthetic: bool) ->
 def _what_it_sees(name: str, answers: Mapping[Question, Answer]) -> str:
     if name == STAGE_RULE:
         return "it sees only sleep stage"
+    if reads_breathing(detector_named(name)):
+        return "it reads the breathing channels, not the EEG"
     asked = (Question.STAGE_RULE, Question.STAGE_SHUFFLE)
     stage = {answers[question].reply for question in asked if question in answers}
     stage.discard(Reply.NOT_TESTED)

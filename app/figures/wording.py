@@ -23,6 +23,9 @@ class Table:
     # The indices of the columns that hold figures.
     numeric: Sequence[int] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "numeric", tuple(self.numeric))
+
 
 def signed(value: float | None, decimals: int = 2, plus: bool = False) -> str:
     if value is None:

@@ -61,7 +61,16 @@ def table(content: Table, width_pt: float, shares: Sequence[float] = ()) -> Flow
     def cells(row: Sequence[str], font: str = REGULAR, colour: str = theme.INK) -> list[Any]:
         right = set(content.numeric) if len(row) == columns else set()
         styled = [
-            text(cell, _style(_CELL_PT, font, colour, alignment=TA_RIGHT if n in right else 0))
+            text(
+                cell,
+                _style(
+                    _CELL_PT,
+                    font,
+                    colour,
+                    embeddedHyphenation=1,
+                    alignment=TA_RIGHT if n in right else 0,
+                ),
+            )
             for n, cell in enumerate(row)
         ]
         return styled + [""] * (columns - len(row))

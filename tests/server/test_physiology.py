@@ -1,8 +1,12 @@
-def test_a_view_is_kept_until_its_scoring_changes(client, night_id, work):
+import pytest
+
+
+@pytest.mark.parametrize("name", ["averages", "windows", "cap"])
+def test_a_view_is_kept_until_its_scoring_changes(client, night_id, work, name):
     night = f"/api/v1/nights/{night_id}"
 
     def ask():
-        return client.post(f"{night}/physiology", json={"view": "averages"}).json()["id"]
+        return client.post(f"{night}/physiology", json={"view": name}).json()["id"]
 
     first = ask()
     work()

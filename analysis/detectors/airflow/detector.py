@@ -20,6 +20,7 @@ from analysis.night.epochs import epochs_touched
 class Airflow:
     name = "airflow"
     uses_stages = True
+    reads_breathing = True
     description = (
         "Scores apneas by type and hypopneas from airflow and the belts by the AASM adult rules, "
         "and confirms hypopneas by a 3% desaturation or an arousal."

@@ -28,6 +28,7 @@ JOIN_WITHIN_S = 3.0
 class AirflowRms:
     name = "airflow-rms"
     uses_stages = False
+    reads_breathing = True
     description = (
         "Finds apneas only: where the RMS of nasal flow over 10 s is below a tenth of the night's "
         "median (Polanco Saiz and Ramírez Márquez)."
