@@ -9,7 +9,7 @@ from enum import StrEnum
 from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
-from app.db.tables import JobRow, utc_now
+from app.db.tables import JobRow, NightRow, StudyRow, StudyTaskRow, utc_now
 from app.services.access import User
 from app.services.broker import wake_worker
 from app.services.workspace import Workspace
@@ -119,6 +119,7 @@ def renew(workspace: Workspace, claim: Claim, progress: float, activity: str) ->
 
 def finish(workspace: Workspace, claim: Claim, store: Store) -> None:
     with workspace.db.write() as session:
+        _lock_subject(session, claim)
         if job := _held(session, claim):
             store(session)
             _close(job, None)
@@ -140,6 +141,18 @@ def _lease(job: JobRow) -> Claim:
 def _waiting(kind: JobKind) -> ColumnElement[bool]:
     abandoned = and_(JobRow.status == Status.RUNNING, JobRow.lease_until < utc_now())
     return and_(JobRow.kind == kind, or_(JobRow.status == Status.QUEUED, abandoned))
+
+
+def _lock_subject(session: Session, claim: Claim) -> None:
+    """Requests lock a night or study before its jobs. The other order deadlocks on Postgres."""
+    study_of_fold = select(StudyTaskRow.study_id).filter_by(id=claim.subject_id)
+    subjects = {
+        JobKind.NIGHT: select(NightRow.id).filter_by(id=claim.subject_id),
+        JobKind.STUDY: select(StudyRow.id).filter_by(id=claim.subject_id),
+        JobKind.FOLD: select(StudyRow.id).where(StudyRow.id.in_(study_of_fold)),
+    }
+    if claim.kind in subjects:
+        session.execute(subjects[claim.kind].with_for_update())
 
 
 def _held(session: Session, claim: Claim) -> JobRow | None:

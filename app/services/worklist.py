@@ -12,7 +12,7 @@ from analysis.formats.text import printable
 from analysis.measures.indices import Severity, severity_of
 from analysis.night import Origin, Start
 from app.db.tables import DraftRow, FileRow, JobRow, NightRow, PatientRow, ReportRow, ScoringRow
-from app.services.jobs import JobKind, JobState, job_of, state_of
+from app.services.jobs import JobKind, JobState, Status, job_of, state_of
 from app.services.nights import night_row, start_of
 from app.services.workspace import Workspace
 
@@ -79,7 +79,7 @@ class NightDetails:
     files: list[StoredFile]
     has_recording: bool
     warnings: list[str]
-    # As summary.json; None until an analysis has finished.
+    # As summary.json; None unless the latest analysis has finished.
     summary: dict[str, Any] | None
     # Other nights that were stored with the same recording.
     same_recording: list[int]
@@ -137,7 +137,7 @@ def night_details(workspace: Workspace, night_id: int) -> NightDetails:
             files=[StoredFile(file.name, file.sha256, file.size) for file in row.files],
             has_recording=bool(recordings),
             warnings=row.warnings,
-            summary=row.summary,
+            summary=row.summary if job.status == Status.DONE else None,
             same_recording=sorted(set(session.scalars(twins)) - {row.id}),
         )
 
@@ -171,6 +171,8 @@ def _reviews(session: Session, night_ids: list[int]) -> dict[int, Review]:
 
 
 def _entry(night: NightRow, job: JobRow, review: Review) -> NightEntry:
+    # Otherwise the stored index may be from before an edit.
+    current = job.status == Status.DONE
     return NightEntry(
         id=night.id,
         name=night.name,
@@ -182,9 +184,9 @@ def _entry(night: NightRow, job: JobRow, review: Review) -> NightEntry:
         synthetic=night.synthetic,
         job=state_of(job),
         review=review,
-        index_name=night.index_name,
-        index_value=night.index_value,
-        index_note=night.index_note,
-        index_automatic=night.index_automatic,
+        index_name=night.index_name if current else None,
+        index_value=night.index_value if current else None,
+        index_note=night.index_note if current else "",
+        index_automatic=night.index_automatic and current,
         added_at=night.created_at,
     )

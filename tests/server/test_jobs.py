@@ -1,10 +1,14 @@
 import datetime as dt
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from sqlalchemy import func, select, update
 
+from analysis.progress import unwatched
 from app.db.tables import JobRow, ScoringRow
-from app.services import jobs
-from app.services.job_runner import run_claimed
+from app.services import jobs, night_analysis, study_work
+from app.services.job_runner import run_claimed, run_waiting
 from app.services.jobs import JobKind
 from tests.running import upload
 
@@ -50,3 +54,46 @@ def test_a_job_that_keeps_killing_workers_fails_with_a_reason(client, workspace,
     night = client.get(f"/api/v1/nights/{night_id}").json()
     assert night["status"] == "failed"
     assert "stopped 3 times" in night["error"]
+
+
+def answer_while_storing(workspace, kind, work, request):
+    """The answer to a request that arrives just as a worker stores its result."""
+    claim, answers = jobs.claim_next(workspace, kind), []
+    store = work(workspace, claim, unwatched)
+    with ThreadPoolExecutor(1) as pool:
+
+        def slowly(session):
+            answers.append(pool.submit(request))
+            time.sleep(0.5)
+            store(session)
+
+        jobs.finish(workspace, claim, slowly)
+    return answers[0].result()
+
+
+def test_an_edit_waits_for_the_worker_that_is_storing_its_night(client, workspace, night_files):
+    night = f"/api/v1/nights/{upload(client, night_files[1:]).json()['id']}"
+    edit = partial(client.put, f"{night}/bounds", json={"from_s": 600})
+    answer_while_storing(workspace, JobKind.NIGHT, night_analysis.analyse, edit)
+    assert client.get(night).json()["summary"]["reading"]["bounds"]["from_s"] == 600
+
+
+def test_cancelling_waits_for_the_worker_that_is_storing_a_fold(client, workspace, cohort_folder):
+    for recording in cohort_folder.glob("*.edf"):
+        upload(client, list(cohort_folder.glob(f"{recording.stem}*")))
+    study = client.post("/api/v1/studies", json={"detectors": ["stage-rule", "airflow"]}).json()
+    run_waiting(workspace, JobKind.STUDY)
+    cancel = partial(client.post, f"/api/v1/studies/{study['id']}/cancel")
+    answer = answer_while_storing(workspace, JobKind.FOLD, study_work.run_fold, cancel)
+    assert answer.json()["status"] == "cancelled"
+
+
+def test_figures_from_before_an_edit_are_withheld_until_it_is_analysed(client, night_files, work):
+    night = f"/api/v1/nights/{upload(client, night_files[1:]).json()['id']}"
+    work()
+    client.post(f"{night}/analysis")
+    client.put(f"{night}/bounds", json={"from_s": 600})
+    waiting = client.get(night).json()
+    assert (waiting["ahi"], waiting["severity"], waiting["summary"]) == (None, None, None)
+    work()
+    assert client.get(night).json()["ahi"] is not None
