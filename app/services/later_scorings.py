@@ -26,8 +26,9 @@ def preview(
 ) -> Night:
     """The night with only the new scorings."""
     with workspace.db.read() as session:
-        night = load_night(workspace, session, night_row(session, night_id))
-    return read_scorings_for(night, [file.source for file in files], options)
+        row = night_row(session, night_id)
+        night, new = load_night(workspace, session, row), _new_to(row, files)
+    return read_scorings_for(night, [file.source for file in new or files], options)
 
 
 def add_scorings(
@@ -39,8 +40,7 @@ def add_scorings(
     """
     added = preview(workspace, night_id, files, options)
     with changing_night(workspace, user, night_id) as (session, row):
-        known = {file.sha256 for file in row.files}
-        new = [file for file in files if file.sha256 not in known]
+        new = _new_to(row, files)
         if not new:
             return Imported(row.id, row.name, new=False)
         for scoring in added.scorings:
@@ -56,6 +56,12 @@ def add_scorings(
         for file in new:
             workspace.files.keep(file)
     return Imported(row.id, row.name, new=True)
+
+
+def _new_to(night: NightRow, files: Sequence[Received]) -> list[Received]:
+    """Each once: a file that is read twice competes with itself."""
+    known = {file.sha256 for file in night.files}
+    return list({file.sha256: file for file in files if file.sha256 not in known}.values())
 
 
 def _add(session: Session, night: NightRow, scoring: Scoring, user: User) -> None:

@@ -64,7 +64,8 @@ def _storing(results: NightResults, claim: Claim) -> Store:
         row = night_row(session, claim.subject_id)
         _replace_predictions(session, row, results, claim.user_id)
         row.revision += summary != row.summary
-        row.summary = summary
+        # Without a recording, a night is as long as its scorings.
+        row.summary, row.duration_s = summary, results.night.duration_s
         row.index_automatic = results.automatic or results.night.staged_automatically
         index = results.index
         if isinstance(index, Missing):

@@ -7,6 +7,9 @@ from python_calamine import CalamineWorkbook
 from analysis.formats.reading import read_night
 from tests.running import upload
 
+STAGES = "epoch,stage\n" + "".join(f"{n},N2\n" for n in range(1, 41))
+EVENTS = "onset,duration,event\n60,20,Hypopnea\n"
+
 
 def table(folder, name, text):
     (folder / name).write_text(text)
@@ -17,12 +20,10 @@ def test_later_scorings_complete_the_reference_or_stand_beside_it(
     client, night_files, work, tmp_path
 ):
     night = f"/api/v1/nights/{upload(client, night_files[:1]).json()['id']}"
-    stages = "epoch,stage\n" + "".join(f"{n},N2\n" for n in range(1, 41))
-    events = "onset,duration,event\n60,20,Hypopnea\n"
-    upload(client, table(tmp_path, "stages.csv", stages), f"{night}/scorings")
+    upload(client, table(tmp_path, "stages.csv", STAGES), f"{night}/scorings")
     work()
     assert client.get(night).json()["summary"]["scoring"]["ahi"] is None
-    upload(client, table(tmp_path, "events.csv", events), f"{night}/scorings")
+    upload(client, table(tmp_path, "events.csv", EVENTS), f"{night}/scorings")
     listed = upload(client, night_files[1:], f"{night}/scorings").json()
     work()
     assert client.get(night).json()["ahi"] == 3.0
@@ -31,6 +32,24 @@ def test_later_scorings_complete_the_reference_or_stand_beside_it(
         ("stages.csv + events.csv", True),
         (night_files[1].name, False),
     ]
+
+
+def test_a_file_that_the_night_already_has_is_not_added_again(client, work, tmp_path):
+    stages = table(tmp_path, "stages.csv", STAGES)
+    night = f"/api/v1/nights/{upload(client, stages).json()['id']}"
+    events = table(tmp_path, "events.csv", EVENTS)
+    listed = upload(client, stages + events + events, f"{night}/scorings").json()
+    work()
+    assert [scoring["name"] for scoring in listed] == ["stages.csv", "stages.csv + events.csv"]
+    assert client.get(night).json()["ahi"] == 3.0
+
+
+def test_a_night_without_a_recording_is_as_long_as_its_later_stages(client, work, tmp_path):
+    night = f"/api/v1/nights/{upload(client, table(tmp_path, 'events.csv', EVENTS)).json()['id']}"
+    work()
+    upload(client, table(tmp_path, "stages.csv", STAGES), f"{night}/scorings")
+    assert client.get(night).json()["duration_s"] == 1200
+    assert client.put(f"{night}/bounds", json={"from_s": 600}).status_code == 200
 
 
 def test_a_scoring_of_another_night_is_refused_and_not_kept(client, night_id, tmp_path):
