@@ -56,7 +56,8 @@ def request_for_night(workspace: Workspace, user: User, night_id: int, request: 
             )
         staging = staging_row(session, night.id)
         request = ViewRequest(request.view, request.selection, scoring.id if scoring else None)
-        footing = (staging and staging.id, night.bounds, night.read_options)
+        # The revision never recurs, as bounds may after a worker has used others.
+        footing = (staging and staging.id, night.revision)
         audit.record(session, user, "viewed physiology", night)
         view_id = queue_view(session, user, request, footing, night_id=night.id)
     jobs.wake(workspace, JobKind.VIEW)

@@ -16,3 +16,20 @@ def test_a_view_is_kept_until_its_scoring_changes(client, night_id, work, name):
     base = client.get(f"{night}/scorings").json()[0]["id"]
     client.post(f"{night}/drafts/{base}/finish", json={"revision": 0})
     assert ask() != first
+
+
+def test_a_view_computed_after_an_edit_is_not_reused_once_that_is_undone(client, night_id, work):
+    night = f"/api/v1/nights/{night_id}"
+
+    def shown(view_id):
+        work()
+        return client.get(f"/api/v1/physiology/{view_id}").json()["shown"]
+
+    def ask():
+        return client.post(f"{night}/physiology", json={"view": "averages"}).json()["id"]
+
+    waiting = ask()
+    client.put(f"{night}/bounds", json={"from_s": 600})
+    of_a_part = shown(waiting)
+    client.put(f"{night}/bounds", json={})
+    assert shown(ask()) != of_a_part
