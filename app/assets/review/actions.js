@@ -77,7 +77,10 @@ export function makeActions(review) {
     previousPage: () => turn(-view.length),
     nextPage: () => turn(view.length),
     slide: (direction) => turn(direction * (view.length > EPOCH ? EPOCH : view.length / 2)),
-    jump: (seconds) => view.show(seconds),
+    jump: (seconds) => {
+      view.selected = null;
+      view.show(seconds);
+    },
     zoom: (by) => setLength(LENGTHS[clamp(LENGTHS.indexOf(view.length) + by, 0, LENGTHS.length - 1)]),
     nextMontage: () => setMontage(parts.montage.options[(parts.montage.selectedIndex + 1) % parts.montage.length].value),
     scale: (steps) => montage.scale(montage.shown.filter((channel) => channel.band_hz), steps),

@@ -27,9 +27,10 @@ export function drawMarks(canvas, geometry, { a, b, look, current }) {
   [a, b].forEach((scoring, lane) => {
     if (!scoring) return;
     epochs(pen, geometry, scoring, lane, look);
-    scoring.events.forEach((event, index) => {
-      const selected = lane ? view.selected?.theirs === index : view.selected?.event === event.id;
-      if (geometry.visible(event)) drawEvent(pen, geometry, event, lane, look, selected);
+    const visible = scoring.events.filter((event) => geometry.visible(event));
+    visible.forEach((event) => {
+      const selected = lane ? scoring.events[view.selected?.theirs] === event : view.selected?.event === event.id;
+      drawEvent(pen, geometry, event, lane, look, selected, captionOf(event, visible, geometry, look));
     });
     for (const comment of scoring.comments.filter(({ onset_s }) => onset_s >= view.start && onset_s < view.end)) {
       const [x, y] = [geometry.x(comment.onset_s), geometry.height - 9 - 14 * lane];
@@ -37,7 +38,10 @@ export function drawMarks(canvas, geometry, { a, b, look, current }) {
       write(pen, `${"AB"[lane]}: “${comment.text}”`, x + 4, y, { colour: ACCENT, room: 320 });
     }
   });
-  outline(pen, INK, geometry.x(view.epoch * EPOCH), AXIS, geometry.x(EPOCH) - geometry.x(0) - 1, LANE.stage - 1);
+  // White within dark, so that the frame shows on every stage's colour.
+  const [framed, epochWidth] = geometry.across({ onset_s: view.epoch * EPOCH, duration_s: EPOCH });
+  outline(pen, INK, framed - 1, AXIS - 2, epochWidth, LANE.stage + 2, { thickness: 2 });
+  outline(pen, "#fff", framed + 1, AXIS - 1, epochWidth - 4, LANE.stage);
   if (current) {
     const [x, width] = geometry.across({ onset_s: current.onset_s, duration_s: current.end_s - current.onset_s });
     outline(pen, ACCENT, x - 3, AXIS - 1, width + 5, 2 * LANE.height + 1, { thickness: 2 });
@@ -93,12 +97,18 @@ function epochs(pen, geometry, scoring, lane, look) {
   }
 }
 
-function drawEvent(pen, geometry, event, lane, look, selected) {
+// Marks that fill the same epoch share one caption, or their words would overprint.
+function captionOf(event, visible, geometry, look) {
+  if (event.timed) return `${eventName(event, look)}${event.duration_s ? ` ${event.duration_s.toFixed(0)} s` : ""}`;
+  const row = (one) => geometry.bar(one, 0)[0];
+  const together = visible.filter((one) => !one.timed && one.onset_s === event.onset_s && row(one) === row(event));
+  return event === together.at(-1) ? `▦ ${together.map((one) => eventName(one, look)).join(" + ")}` : "";
+}
+
+function drawEvent(pen, geometry, event, lane, look, selected, words) {
   const [x, width] = geometry.across(event);
   const [top, height] = geometry.bar(event, lane);
   const colour = colourOf(event, look);
-  const name = eventName(event, look);
-  const words = event.timed ? `${name}${event.duration_s ? ` ${event.duration_s.toFixed(0)} s` : ""}` : `▦ ${name}`;
   const left = Math.max(x, GUTTER) + 3;
   // A per-epoch mark is hollow: it fills its epoch, and has no onset of its own.
   box(pen, colour, x, top, width - !event.timed, height, event.timed ? 1 : 0.22);

@@ -15,9 +15,14 @@ export class Queue {
     Object.assign(this, { a, b, look, current: null, filter: "all", order: "time" });
     // A detector's scoring gets a new id when it is run again, so it goes by its name.
     this.source = b?.origin === "detector" ? b.name : "";
+    const seen = new Map();
     this.items = found.map((item) => {
       const about = item.difference === "stage" ? "stage" : family(a.events[item.in_a[0]] ?? b.events[item.in_b[0]]);
-      return { ...item, about, key: `${this.source || b.id}|${about}|${item.onset_s}|${item.end_s}` };
+      const place = `${this.source || b.id}|${about}|${item.onset_s}|${item.end_s}`;
+      // Two marks in one epoch share a place, but each is settled by itself.
+      const earlier = seen.get(place) ?? 0;
+      seen.set(place, earlier + 1);
+      return { ...item, about, place, key: earlier ? `${place}|#${earlier}` : place };
     });
   }
 
@@ -30,7 +35,8 @@ export class Queue {
   rivals(item, content) {
     const own = new Set([...item.in_a.map((n) => `a${n}`), ...item.in_b.map((n) => this.takenId(item, n))]);
     const inside = (event) => event.onset_s < item.end_s && endOf(event) > item.onset_s && family(event) === item.about;
-    return content.events.filter((event) => own.has(event.id) || (!/^a\d/.test(event.id) && inside(event)));
+    const claimed = ({ id }) => /^a\d/.test(id) || id.startsWith(`b${item.place}|`);
+    return content.events.filter((event) => own.has(event.id) || (!claimed(event) && inside(event)));
   }
 
   takenId(item, index) {
@@ -100,7 +106,7 @@ export class Queue {
       if (item === this.current) row.setAttribute("aria-current", "true");
       return row;
     });
-    const none = !this.b ? "Choose a scoring for B." : this.items.length ? "None of this sort." : "A and B agree throughout.";
+    const none = !this.b ? "Choose a scoring for B." : this.items.length ? "None of this sort." : "No disagreements in what both score.";
     const more = shown.length - first - rows.length;
     if (more > 0 || !rows.length) rows.push(make("li", { className: "muted note" }, more ? `and ${more} more` : none));
     parts.queue.replaceChildren(...rows);

@@ -52,6 +52,7 @@ class Review {
     const usual = breathes ? "breathing" : "everything";
     montage.name = view.night.montages[asked.montage]?.length ? asked.montage : usual;
     view.length = LENGTHS.includes(Number(asked.length)) ? Number(asked.length) : view.length;
+    parts.montage.disabled = this.root.querySelector("[data-do=channels]").disabled = !view.night.channels.length;
     const options = () => setup.scorings.map(({ id, caption }) => make("option", { value: id }, caption));
     parts.a.append(...options(), make("option", { value: 0 }, "New scoring"));
     parts.b.append(...options(), make("option", { value: "" }, "None"));
@@ -149,7 +150,7 @@ class Review {
   noteView() {
     if (!this.root.isConnected || !window.location.pathname.endsWith("/review")) return;
     const preferred = { length: this.view.length, montage: this.montage.name };
-    if (preferred.montage !== "cap") keep(localStorage, PREFERRED, preferred);
+    if (preferred.montage !== "cap" && this.view.night.channels.length) keep(localStorage, PREFERRED, preferred);
     window.apneascope.keepInAddress({ t: this.view.start, ...preferred, a: this.aId, b: this.b?.id ?? "none", around: null });
   }
 

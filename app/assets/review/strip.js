@@ -10,7 +10,12 @@ const SPO2 = { top: 45, height: 16 };
 export class Strip {
   constructor(canvas, view, look) {
     Object.assign(this, { canvas, view, look, night: make("canvas") });
-    const go = (event) => event.buttons === 1 && view.centre(this.seconds(event.offsetX));
+    const go = (event) => {
+      if (event.buttons !== 1) return;
+      // Or the keys would go on editing what is no longer in sight.
+      view.selected = null;
+      view.centre(this.seconds(event.offsetX));
+    };
     canvas.onpointermove = go;
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);

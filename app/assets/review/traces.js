@@ -28,7 +28,8 @@ export function drawTraces(canvas, geometry, montage, page) {
     }
     pen.restore();
   }
-  const note = !page ? "Loading…" : geometry.rows.length ? "" : "No traces to show: choose some under Traces.";
+  const none = montage.night.channels.length ? "No traces to show: choose some under Traces." : "This night has a scoring but no recording.";
+  const note = !page ? "Loading…" : geometry.rows.length ? "" : none;
   write(pen, note, GUTTER + geometry.plot / 2, (geometry.top + geometry.height) / 2, { align: "center", colour: MUTED });
 }
 
