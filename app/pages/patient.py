@@ -28,6 +28,7 @@ def page(visit: Visit, _query: dict[str, str], patient_id: int) -> list[Any]:
     delete = dmc.Button(
         "Delete the patient", id=_action("delete-patient", patient_id), variant="default"
     )
+    close: Any = {"aria-label": "Close"}
     return [
         dcc.Store(id="patient-id", data=patient_id),
         dcc.Store(id="patient-action"),
@@ -37,7 +38,7 @@ def page(visit: Visit, _query: dict[str, str], patient_id: int) -> list[Any]:
         widgets.notice(wording.SYNTHETIC, "warning") if synthetic else None,
         widgets.card("Nights", night_table(nights.entries, _night_actions)),
         widgets.card("Details", _form(patient.details)),
-        dmc.Modal(id="patient-dialog"),
+        dmc.Modal(id="patient-dialog", closeButtonProps=close),
     ]
 
 
@@ -74,8 +75,9 @@ def ask(visit: Visit, _clicks: Any) -> Any:
     else:
         what = f"the night {worklist.night_details(visit.workspace, action['id']).entry.name}"
     if action["do"] == "move":
+        focused: Any = {"data-autofocus": True}
         chooser = dmc.Autocomplete(
-            id="move-to", label="The patient's code, or a new one", debounce=150
+            id="move-to", label="The patient's code, or a new one", debounce=150, **focused
         )
         return (
             True,
