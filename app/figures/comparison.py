@@ -25,7 +25,7 @@ def comparison_lines(comparison: Comparison) -> list[Line]:
 
 
 def _missing(label: str, missing: Missing) -> Line:
-    return Line(label, NO_FIGURE, f"{missing.reason}.")
+    return Line(label, NO_FIGURE, f"Not available: {missing.reason}.")
 
 
 def _index(side: str, index: BreathingIndex | Missing) -> Line:

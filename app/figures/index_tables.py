@@ -82,7 +82,7 @@ def _source(scoring: Scoring) -> str:
     if scoring.origin is Origin.DETECTOR:
         return " ".join([f"automatic, by {scoring.name}.", *scoring.notes])
     how = "imported" if scoring.origin is Origin.IMPORTED else "reviewed here"
-    borrowed = f", with answers from {', '.join(scoring.borrowed_from)}"
+    borrowed = f", with automatic answers from {', '.join(scoring.borrowed_from)}"
     return f"{scoring.name} ({how}{borrowed * bool(scoring.borrowed_from)})."
 
 

@@ -133,8 +133,9 @@ def _store(
     options: ReadOptions,
 ) -> int:
     with workspace.db.write() as session:
+        patient = _patient_row(session, night)
         row = NightRow(
-            patient=_patient_row(session, night),
+            patient=patient,
             name=night.name,
             content_key=key,
             start_date=night.start.date if night.start else None,
@@ -142,7 +143,7 @@ def _store(
             duration_s=night.duration_s,
             synthetic=night.synthetic,
             read_options=READ_OPTIONS.dump_python(options, mode="json"),
-            warnings=list(night.warnings),
+            warnings=[*night.warnings, *_identity_warnings(night, patient)],
             created_by=user.id,
             files=[
                 FileRow(
@@ -167,6 +168,18 @@ def _store(
         for file in files:
             workspace.files.keep(file)
         return row.id
+
+
+def _identity_warnings(night: Night, stored: PatientRow) -> list[str]:
+    """A code that is reused for somebody else would put this night in the wrong record."""
+    own = night.patient
+    pairs = ((own.name, stored.name), (own.birth_date, stored.birth_date), (own.sex, stored.sex))
+    if not any(ours and theirs and ours != theirs for ours, theirs in pairs):
+        return []
+    return [
+        f"{night.name} has the code of patient {stored.label}, but another name, sex or date of "
+        "birth in its header: if it is somebody else's, move it on the patient's page."
+    ]
 
 
 def _patient_row(session: Session, night: Night) -> PatientRow:

@@ -45,11 +45,13 @@ def reference_row(session: Session, night_id: int) -> ScoringRow | None:
 
 
 def staging_row(session: Session, night_id: int) -> ScoringRow | None:
-    """The reference, or else the latest that people staged, or else the automatic stages."""
+    """The reference, or else the latest imported stages, or else the automatic ones."""
     staged = select(ScoringRow).filter_by(night_id=night_id, has_stages=True)
     automatic = ScoringRow.origin == Origin.DETECTOR
     predicted = select(PredictionRow.scoring_id).filter_by(night_id=night_id)
-    current = staged.where(~automatic | ScoringRow.id.in_(predicted))
+    # An edit that is not the reference may hold a mere copy of the automatic stages.
+    by_people = ScoringRow.is_reference | (ScoringRow.origin == Origin.IMPORTED)
+    current = staged.where(by_people | ScoringRow.id.in_(predicted))
     best_first = current.order_by(automatic, ScoringRow.is_reference.desc(), ScoringRow.id.desc())
     return session.scalar(best_first.limit(1))
 

@@ -152,7 +152,9 @@ def test_an_archive_that_cannot_be_used_is_refused_and_leaves_no_files(opened, t
 
 
 @pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_UNPACKED_BYTES"])
-@pytest.mark.parametrize("packed", [gzip.compress(bytes(2000)), zipped({"a": bytes(2000)})])
+@pytest.mark.parametrize(
+    "packed", [gzip.compress(bytes(2000)), zipped({"a": bytes(2000)})], ids=["gzip", "zip"]
+)
 def test_sizes_are_bounded(opened, monkeypatch, limit, packed):
     monkeypatch.setattr(limits, limit, 1999)
     with pytest.raises(InputError, match="the limit"):

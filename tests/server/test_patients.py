@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 from sqlalchemy import func, select
 
+from analysis.datasets.synthetic import NightPlan, synthetic_night, write_night
 from app.db.tables import Base
 from tests.running import upload
 
@@ -47,3 +50,13 @@ def test_deleting_a_patient_leaves_nothing_of_them(client, workspace, night_id):
     folders = (workspace.settings.data_dir / name for name in ("files", "cache"))
     assert filled == {"users", "actions", "cards"}
     assert [path for folder in folders for path in folder.rglob("*") if path.is_file()] == []
+
+
+def test_a_known_code_with_another_name_is_warned_of(client, night_id, work, tmp_path):
+    patient = client.get(f"{API}/nights/{night_id}").json()["patient_id"]
+    client.patch(f"{API}/patients/{patient}", json={"name": "Name One"})
+    night = synthetic_night(NightPlan(duration_s=60))
+    files = write_night(replace(night, patient=replace(night.patient, name="Name Two")), tmp_path)
+    other = upload(client, files[:1]).json()["id"]
+    work()
+    assert "another name" in client.get(f"{API}/nights/{other}").json()["summary"]["warnings"][-1]

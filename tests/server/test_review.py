@@ -11,6 +11,7 @@ from app.db.tables import UserRow
 from app.services import drafts
 from app.services.access import User
 from app.services.drafts import Draft
+from tests.running import upload
 
 
 class Night:
@@ -132,3 +133,14 @@ def test_a_long_page_is_thinned_without_losing_its_extremes(night, night_files):
     samples = read_night(night_files).recording.channels[0].read(30, 630)
     assert json.loads(body[4 : 4 + length])[0]["count"] == len(values) == 200
     assert (values.min(), values.max()) == pytest.approx((samples.min(), samples.max()))
+
+
+def test_a_version_beside_the_reference_leaves_automatic_stages_marked(
+    client, night_files, work, tmp_path
+):
+    (tmp_path / "events.csv").write_text("onset,duration,event\n600,20,Hypopnea\n")
+    night_id = upload(client, [night_files[0], tmp_path / "events.csv"]).json()["id"]
+    work()
+    night = Night(client, night_id)
+    night.finish(revision=0, as_reference=False)
+    assert night.get()["summary"]["reading"]["automatic_stages"]
