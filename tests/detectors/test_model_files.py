@@ -97,8 +97,19 @@ def test_a_missing_file_a_folder_and_a_second_model_are_refused(path):
 
 def test_the_shipped_models_are_small_and_each_has_a_full_card():
     assert sum(file.stat().st_size for file in SHIPPED_FOLDER.iterdir()) <= 10_000_000
-    assert set(shipped_models()) == {"eeg-forest", "eeg-stage-forest", "stage-rule"}
+    assert set(shipped_models()) == {
+        "eeg-forest",
+        "eeg-stage-forest",
+        "stage-rule",
+        "context",
+        "context-stage",
+    }
     for card in (model.card for model in shipped_models().values()):
         assert len(card.patients) == 10
         assert card.mcc_ci[0] < card.mcc < card.mcc_ci[1]
-        assert card.limits and "MIT-BIH" in card.cohort + card.credit and not card.synthetic
+        assert (
+            card.verdict
+            and card.limits
+            and "MIT-BIH" in card.cohort + card.credit
+            and not card.synthetic
+        )

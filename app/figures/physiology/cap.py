@@ -200,8 +200,22 @@ def _counts_section(nights: Sequence[Tally], basis: str) -> Section:
         "Candidates and A-phases",
         "A candidate is any stretch of μ above 0, and only those that pass 1 are kept as "
         f"A-phases. {basis}",
+        figure=_phases_by_night(nights) if len(nights) > 1 else None,
         table=Table((*header, *(name for name, _ in _MEASURES.values())), rows, range(2, 10)),
     )
+
+
+def _phases_by_night(nights: Sequence[Tally]) -> Figure:
+    def bars(name: str, counts: list[int], colour: str) -> Part:
+        names = [theme.plain(night.night) for night in nights]
+        return {"type": "bar", "name": name, "x": names, "y": counts, "marker": {"color": colour}}
+
+    data = [
+        bars("Belong to an event (lower)", [n.table.tp + n.table.fn for n in nights], theme.ACCENT),
+        bars("Do not (upper)", [n.table.fp + n.table.tn for n in nights], theme.FAINT),
+    ]
+    axes: Part = {"xaxis": theme.axis("Night", type="category"), "yaxis": theme.axis("A-phases")}
+    return theme.figure(data, 300, barmode="stack", showlegend=True, **axes)
 
 
 def _rule_sections(table: Confusion, basis: str) -> list[Section]:
