@@ -37,7 +37,12 @@ def night_overview(results: NightResults) -> Figure:
     spectrogram = known(results.spectrogram)
     tracks = [*_clinical_tracks(results, clock), *_detector_tracks(results, clock)]
     tracks += spectrogram_track(spectrogram, clock) if spectrogram else []
-    return _stacked(results, [*tracks, *bad_signal_track(results.quality, clock)])
+    figure = _stacked(results, [*tracks, *bad_signal_track(results.quality, clock)])
+    # It is taller than a screen, so the clock goes where the reader starts.
+    layout = figure["layout"]
+    layout["xaxis"] |= {"side": "top", "anchor": "free", "position": 1}
+    layout["margin"] = layout["margin"] | {"t": layout["margin"]["b"], "b": layout["margin"]["t"]}
+    return figure
 
 
 def clinical_overview(results: NightResults) -> Figure:
