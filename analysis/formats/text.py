@@ -3,7 +3,6 @@
 import codecs
 import math
 import re
-import unicodedata
 
 from analysis.formats.limits import MAX_SCORING_BYTES
 from analysis.formats.source import SourceFile
@@ -58,13 +57,6 @@ def parse_number(text: str) -> float | None:
         text = text.replace(grouped["group"], "")
     number = float(text.replace(",", "."))
     return number if math.isfinite(number) else None
-
-
-def words(label: str) -> list[str]:
-    """Lower-case words and numbers without accents: "ApnéeObstructive2" has three."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c))
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)
-    return re.findall(r"[^\W\d_]+|[0-9]+", spaced.casefold())
 
 
 def printable(text: str) -> str:

@@ -1,8 +1,9 @@
 """What the labels of position and lights events mean, in the languages that labs write."""
 
 import re
-import unicodedata
 from functools import lru_cache
+
+from analysis.night.words import words
 
 POSITIONS = {
     "supine": r"supine?|supino|back|dos|dorsal|rucken\w*|rug\w*|boca arriba",
@@ -19,10 +20,7 @@ _LIGHTS_ON = re.compile(_LIGHT + r"(on|an|ein|allumees?|encendidas?|acces[ae]|aa
 
 def plain_label(label: str) -> str:
     """Lower-case words, without accents, EDF+'s "@@channel" or the name after NSRR's bar."""
-    name = unicodedata.normalize("NFKD", label.split("@@")[0].split("|")[0])
-    bare = "".join(c for c in name if not unicodedata.combining(c))
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare)
-    return " ".join(re.findall(r"[^\W\d_]+|[0-9]+", spaced.casefold()))
+    return " ".join(words(label.split("@@")[0].split("|")[0]))
 
 
 @lru_cache(maxsize=4096)

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-from analysis.detectors.protocol import Parameters
-from analysis.detectors.registry import detector_named
 from analysis.measures.labels import counted_epochs, staging_for
 from analysis.night import EPOCH_S, Event, EventKind, Night, Scoring, Stage, UnavailableError
 from analysis.night.epochs import epochs_touched
-from analysis.results.night_results import FIRST_READER
+from analysis.results.night_results import FIRST_READER, first_reading
 
 
 @dataclass(frozen=True)
@@ -58,10 +56,8 @@ def source_for(night: Night, scoring: Scoring | None, patient: str = "") -> Sour
     patient = patient or night.patient.code or night.name
     if scoring and scoring.covers_breathing and not scoring.marks_only:
         return Source(patient, night, scoring)
-    reader = detector_named(FIRST_READER)
     try:
-        reader.require(night)
-        return Source(patient, night, reader.detect(night, Parameters()), stand_in=True)
+        return Source(patient, night, first_reading(night), stand_in=True)
     except UnavailableError as reason:
         raise UnavailableError(
             f"the scoring has no timed events, and {FIRST_READER} cannot find any: {reason}"

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Model
+from analysis.detectors.protocol import Parameters
+from analysis.detectors.registry import detector_named
 from analysis.detectors.staging import STAGER
 from analysis.measures.agreement import Confusion
 from analysis.measures.clinical import Index, night_indices
@@ -116,6 +118,13 @@ def assess_scoring(night: Night, automatic: Scoring | None = None) -> NightResul
         index=attempt(lambda: breathing_index(night, _present(reading))),
         stages=analysed_stage_times(night, staging) if staging else Missing("no sleep stages"),
     )
+
+
+def first_reading(night: Night) -> Scoring:
+    """Raises UnavailableError if the night lacks what the first reader needs."""
+    reader = detector_named(FIRST_READER)
+    reader.require(night)
+    return reader.detect(night, Parameters())
 
 
 def _judge(night: Night, prediction: Prediction) -> DetectorResult:

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.detectors.inputs import Source, available_channels
-from analysis.detectors.protocol import Parameters
-from analysis.detectors.registry import detector_named
 from analysis.measures.labels import EXCLUDED
 from analysis.measures.triggered import TRIGGERS, TriggeredGroup, triggered_groups
 from analysis.night import SCORED_STAGES, Night, Samples, Scoring, UnavailableError
 from analysis.results.missing import attempt, known
-from analysis.results.night_results import FIRST_READER
+from analysis.results.night_results import first_reading
 from analysis.signals.subbands import LOWEST_RATE_HZ, subbands
 from analysis.studies.cohort import Member
 from analysis.studies.outcomes import Rate, rate_of
@@ -67,11 +65,7 @@ def profile_patient(
 
 def timed_scoring(night: Night) -> Scoring:
     """The reference or, where that only marks epochs, the first reader's events."""
-    if not _reference(night).marks_only:
-        return _reference(night)
-    reader = detector_named(FIRST_READER)
-    reader.require(night)
-    return reader.detect(night, Parameters())
+    return first_reading(night) if _reference(night).marks_only else _reference(night)
 
 
 def _reference(night: Night) -> Scoring:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from analysis.studies.patient_scores import PatientScore, mean_on_new_patients
 from app.figures import theme, wording
+from app.figures.means import mean_diamonds
 from app.figures.theme import Figure, Part
 from app.figures.wording import NO_FIGURE, Table
 
@@ -106,21 +107,5 @@ def _cell(score: PatientScore) -> str:
 def _means(scores: Sequence[PatientScore], detectors: Sequence[str]) -> list[Part]:
     found = {n: mean_on_new_patients(scores, name) for n, name in enumerate(detectors)}
     means = {n: estimate for n, estimate in found.items() if estimate}
-    bounds = [(e.mean, *(e.interval or (e.mean, e.mean))) for e in means.values()]
-    trace = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Mean and 95% interval",
-        "x": [n + 0.25 for n in means],
-        "y": [mean for mean, _, _ in bounds],
-        "error_y": {
-            "type": "data",
-            "array": [high - mean for mean, _, high in bounds],
-            "arrayminus": [mean - low for mean, low, _ in bounds],
-            "color": theme.INK,
-            "thickness": 1.5,
-        },
-        "marker": {"symbol": "diamond", "size": 11, "color": theme.INK},
-        "hovertemplate": "Mean MCC %{y:.2f}<extra></extra>",
-    }
-    return [trace] if means else []
+    trace = mean_diamonds([n + 0.25 for n in means], list(means.values()), "MCC", size=11)
+    return [trace | {"name": "Mean and 95% interval"}] if means else []

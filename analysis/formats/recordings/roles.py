@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.formats.text import words
 from analysis.night import Role
 from analysis.night.montage import CHIN, MASTOIDS
+from analysis.night.words import words
 
 _ELECTRODE = (
     r"(?:(?:ft?|tp?|po?)(?:9|10)|fp[12z]|af[3478z]|f[ct]?[1-8z]|cp?[1-6z]|tp?[3-8]|po?[1-8z]|o[12z]"

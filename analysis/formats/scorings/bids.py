@@ -7,7 +7,8 @@ from analysis.formats.scorings import table
 from analysis.formats.scorings.annotations import Annotations
 from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, stage_of
-from analysis.formats.text import parse_number, printable, words
+from analysis.formats.text import parse_number, printable
+from analysis.night.words import words
 
 _OWN_COLUMNS = re.compile(r"trial type|value|(beg)?sample|stage (hum|ai)")
 _LABELS = ("trial type", "event type", "event", "label", "description", "annotation", "value")

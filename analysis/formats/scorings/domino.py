@@ -10,9 +10,10 @@ from analysis.formats.scorings.document import Document
 from analysis.formats.scorings.labels import stage_of
 from analysis.formats.scorings.stage_codes import decode_stages
 from analysis.formats.scorings.times import Moment, check_stated_date, on_the_clock, parse_moment
-from analysis.formats.text import parse_number, words
+from analysis.formats.text import parse_number
 from analysis.night import SLEEP_STAGES
 from analysis.night.clock import DAY_S
+from analysis.night.words import words
 
 _FIELD = re.compile(
     r'^[ \t"]*(signal id|signal type|start time|rate):[ \t";,]*(.*)$', re.IGNORECASE | re.MULTILINE

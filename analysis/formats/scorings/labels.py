@@ -7,9 +7,9 @@ comments, such as "ook centrale hypopneus" or "no apnea", and those must not rai
 import re
 from functools import lru_cache
 
-from analysis.formats.text import words
 from analysis.night import EventKind, Stage
 from analysis.night.notes import lights_off, plain_label, position_of
+from analysis.night.words import words
 
 __all__ = ["kind_of", "lights_off", "mentions_breathing_event", "position_of", "stage_of"]
 

@@ -8,8 +8,8 @@ from analysis.formats.scorings.labels import kind_of, stage_of
 from analysis.formats.scorings.stage_codes import COMPUMEDICS_CODES, decode_stages, stage_code
 from analysis.formats.scorings.times import parse_start
 from analysis.formats.scorings.xml_tree import field, optional_seconds, seconds, xml_root
-from analysis.formats.text import words
 from analysis.night import EventKind, Start
+from analysis.night.words import words
 
 _KINDS = {kind.caption.lower(): kind for kind in EventKind}
 _ANONYMOUS_DATES = (dt.date(1985, 1, 1), dt.date(2000, 1, 1))

@@ -9,9 +9,9 @@ from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, position_of
 from analysis.formats.scorings.table_columns import Header, find_header
 from analysis.formats.scorings.times import check_stated_date
-from analysis.formats.text import words
 from analysis.night import EventKind
 from analysis.night.events import BREATHING_KINDS
+from analysis.night.words import words
 
 _TITLE = re.compile(r"\b(remlogic|somnologica)\b|\bevents included:", re.IGNORECASE)
 _DATE_LINE = re.compile(r"recording date|date (d|de l) enregistrement|auf\w+datum|opnamedatum")

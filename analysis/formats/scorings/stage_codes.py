@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from analysis.formats.scorings.labels import stage_of
 from analysis.formats.source import SourceFile
-from analysis.formats.text import listing, parse_number, printable, words
+from analysis.formats.text import listing, parse_number, printable
 from analysis.night import AmbiguousInputError, InputError, Stage
+from analysis.night.words import words
 
 W, N1, N2, N3, R = Stage.W, Stage.N1, Stage.N2, Stage.N3, Stage.R
 SCHEMES = {

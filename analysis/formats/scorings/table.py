@@ -12,10 +12,11 @@ from analysis.formats.scorings.stage_codes import ask_for_scheme, decode_stages,
 from analysis.formats.scorings.table_columns import Header, find_header
 from analysis.formats.scorings.table_numbers import ungrouped
 from analysis.formats.scorings.times import Moment, on_the_clock, parse_moment
-from analysis.formats.text import parse_number, printable, words
+from analysis.formats.text import parse_number, printable
 from analysis.night import EPOCH_S, SCORED_STAGES, InputError
 from analysis.night.clock import DAY_S
 from analysis.night.events import NOTE_KINDS
+from analysis.night.words import words
 
 NumberedRows = list[tuple[int, Row]]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from analysis.formats.scorings.document import Row
 from analysis.formats.scorings.labels import kind_of, stage_of
-from analysis.formats.text import words
+from analysis.night.words import words
 
 _HEADER_WITHIN_ROWS = 200
 _SAMPLED_ROWS = 2000

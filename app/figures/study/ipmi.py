@@ -9,6 +9,7 @@ from analysis.studies.descriptions.inference import PairedTest, SignTest
 from analysis.studies.descriptions.ipmi import GroupIpmi, describe_ipmi
 from analysis.studies.study import Study
 from app.figures import theme
+from app.figures.means import mean_diamonds
 from app.figures.section import Section
 from app.figures.study.panels import Panel, grid, padded_range, patient_dots
 from app.figures.study.phrases import cell, left_out, p_value, untested
@@ -77,22 +78,7 @@ def _panel(name: str, group: GroupIpmi) -> Panel:
         for place, at in enumerate(TRIGGERS)
     ]
     estimates = [group.means[at] for at in TRIGGERS]
-    bounds = [(own.mean, *(own.interval or (own.mean, own.mean))) for own in estimates]
-    means = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": [place + 0.25 for place in range(len(TRIGGERS))],
-        "y": [mean for mean, _, _ in bounds],
-        "error_y": {
-            "type": "data",
-            "array": [high - mean for mean, _, high in bounds],
-            "arrayminus": [mean - low for mean, low, _ in bounds],
-            "color": theme.INK,
-            "thickness": 1.5,
-        },
-        "marker": {"symbol": "diamond", "size": 10, "color": theme.INK},
-        "hovertemplate": "Mean IPMI %{y:.2f}<extra></extra>",
-    }
+    means = mean_diamonds([n + 0.25 for n in range(len(TRIGGERS))], estimates, "IPMI", size=10)
     return Panel(name, count_of(len(group.patients), "patient"), [*dots, means])
 
 
