@@ -13,3 +13,8 @@ def unwatched(share: float, activity: str) -> None:
 def within(progress: Progress, first: float, last: float) -> Progress:
     """The progress of a step that takes up part of the whole."""
     return lambda share, activity: progress(first + share * (last - first), activity)
+
+
+def about(progress: Progress, subject: str) -> Progress:
+    """Puts what is being worked on before each activity."""
+    return lambda share, activity: progress(share, f"{subject}, {activity}")

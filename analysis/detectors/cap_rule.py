@@ -20,6 +20,7 @@ def is_flagged(phase: Phase) -> bool:
 class CapRule:
     name = "cap-rule"
     uses_stages = False
+    reads_eeg = True
     description = (
         "Flags an epoch in which one EEG shows a burst of delta (a CAP A-phase) under 1 s long, "
         "whose interval is over 200 s shorter than the last (Polanco Saiz and Ramírez Márquez)."

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from analysis.detectors.explanations import Explanations, LearningCurve
 from analysis.detectors.fingerprints import fingerprints
-from analysis.detectors.protocol import Parameters
+from analysis.detectors.protocol import Parameters, Recipe
 from analysis.night import Night
 
 
@@ -36,6 +37,15 @@ class Card:
     limits: tuple[str, ...] = ()
     credit: str = ""
     synthetic: bool = False
+    # The detector whose events it learned from; empty if it learned from people's scorings.
+    labels_from: str = ""
+    # How many folds gave `mcc`; 0 if one patient was left out at a time.
+    folds: int = 0
+    # Only a network has these two.
+    recipe: Recipe | None = None
+    curve: LearningCurve | None = None
+    # From the folds' models, not from this one.
+    explanations: Explanations | None = None
 
     @property
     def patients(self) -> list[str]:

@@ -16,6 +16,7 @@ from analysis.detectors.protocol import Parameters, Trainable
 from analysis.detectors.registry import detector_named
 from analysis.night import InputError
 from analysis.night.cache import Arrays
+from analysis.night.files import write_whole
 
 FORMAT_VERSION = 1
 SHIPPED_FOLDER = Path(__file__).parent / "shipped"
@@ -36,13 +37,7 @@ def model_bytes(model: Model) -> bytes:
 
 def save_model(model: Model, path: Path) -> None:
     """Replaces `path` only once the whole file is written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        partial.write_bytes(model_bytes(model))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_whole(path, model_bytes(model))
 
 
 def load_model(path: Path, name: str = "") -> Model:

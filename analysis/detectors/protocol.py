@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
-from analysis.measures.labels import Labels
+from analysis.measures.labels import Labels, epoch_labels
 from analysis.night import Night, Scoring
 from analysis.night.cache import Arrays
+from analysis.progress import Progress, unwatched
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,28 @@ class Example:
     """A night to learn from. Fitting must go by `labels` alone, since controls shuffle them."""
 
     night: Night
+    # One for each epoch, unless the detector has a `label` method of its own.
     labels: Labels
+    patient: str = ""
+
+    @property
+    def person(self) -> str:
+        """The same for all of one patient's nights."""
+        return (self.patient or self.night.patient.code or self.night.name).casefold()
+
+
+class Preset(StrEnum):
+    QUICK = "quick"
+    STANDARD = "standard"
+    PAPER = "paper"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How networks are trained. Other detectors ignore it."""
+
+    preset: Preset = Preset.STANDARD
+    tuning_trials: int = 0
 
 
 @dataclass(frozen=True)
@@ -31,6 +55,10 @@ class TrainingPlan:
     # The derivations that every night of the cohort has; if empty, each night's most central.
     eeg: tuple[str, ...] = ()
     muscle: tuple[str, ...] = ()
+    recipe: Recipe = field(default_factory=Recipe)
+    # A folder that outlasts a killed process, for checkpoints.
+    scratch: Path | None = None
+    progress: Progress = unwatched
 
 
 class Detector(Protocol):
@@ -64,3 +92,23 @@ class Trainable(Detector, Protocol):
 def reads_breathing(detector: Detector) -> bool:
     """One that does may say so, and is then not suspected of seeing only stage or muscle."""
     return bool(getattr(detector, "reads_breathing", False))
+
+
+def reads_eeg(detector: Detector) -> bool:
+    """One that says so can be masked."""
+    return bool(getattr(detector, "reads_eeg", False))
+
+
+def is_network(detector: Detector) -> bool:
+    """One that says so needs PyTorch, and is studied only if it is named."""
+    return bool(getattr(detector, "is_network", False))
+
+
+def needs_timed_events(detector: Detector) -> bool:
+    return bool(getattr(detector, "needs_timed_events", False))
+
+
+def training_labels(detector: Detector, night: Night, scoring: Scoring) -> Labels:
+    """A detector may have its own `label(night, scoring)`, whose first axis is the epochs."""
+    labels: Labels = getattr(detector, "label", epoch_labels)(night, scoring)
+    return labels

@@ -6,7 +6,9 @@ from analysis.detectors.airflow import Airflow, AirflowRms
 from analysis.detectors.cap_rule import CapRule
 from analysis.detectors.context import Context
 from analysis.detectors.inputs import Source
-from analysis.detectors.protocol import Detector
+from analysis.detectors.networks import Cnn, Crnn
+from analysis.detectors.networks.installation import HOW_TO_INSTALL, has_pytorch
+from analysis.detectors.protocol import Detector, is_network
 from analysis.detectors.stage_rule import StageRule
 from analysis.detectors.subband_forest import SubbandForest
 from analysis.night import InputError
@@ -31,6 +33,13 @@ def detectors_named(names: Iterable[str] = ()) -> list[Detector]:
     return [detector_named(name) for name in dict.fromkeys(names) or _DETECTORS]
 
 
+def require_installed(names: Iterable[str]) -> None:
+    """For detectors that the user asked for by name."""
+    for name in names:
+        if is_network(detector_named(name)) and not has_pytorch():
+            raise InputError(f"{name} needs PyTorch: {HOW_TO_INSTALL}.")
+
+
 register(Airflow())
 register(AirflowRms())
 register(SubbandForest("eeg-forest", Source.EEG, uses_stages=False))
@@ -41,3 +50,5 @@ register(SubbandForest("emg-stage-forest", Source.MUSCLE, uses_stages=True))
 register(Context("context", uses_stages=False))
 register(Context("context-stage", uses_stages=True))
 register(CapRule())
+register(Cnn())
+register(Crnn())

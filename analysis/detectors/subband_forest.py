@@ -25,6 +25,10 @@ class SubbandForest:
     uses_stages: bool
 
     @property
+    def reads_eeg(self) -> bool:
+        return self.source is Source.EEG
+
+    @property
     def description(self) -> str:
         signal = "the EEG" if self.source is Source.EEG else "eye or chin muscle activity"
         stage = ", and on the sleep stage" if self.uses_stages else ""

@@ -1,5 +1,6 @@
 """From events to one yes or no for each epoch."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -68,4 +69,26 @@ def epoch_labels(night: Night, scoring: Scoring) -> Labels:
             touched = labels[epochs_touched(event.onset_s, event.end_s)]
             touched[touched == 0] = EXCLUDED
     labels[~counted_epochs(night, scoring)] = EXCLUDED
+    return labels
+
+
+def continuous_labels(night: Night, scoring: Scoring) -> Labels:
+    """Barnes et al.'s: positive only if one event lasts 10 s within the epoch."""
+    unbroken = np.zeros(night.epoch_count, dtype=bool)
+    for event in scoring.breathing:
+        for epoch in range(night.epoch_count)[epochs_touched(event.onset_s, event.end_s)]:
+            inside_s = min(event.end_s, (epoch + 1) * EPOCH_S) - max(event.onset_s, epoch * EPOCH_S)
+            unbroken[epoch] |= inside_s >= MIN_EVENT_COVER_S - _ROUNDING_S
+    labels = epoch_labels(night, scoring)
+    labels[(labels == 1) & ~unbroken] = 0
+    return labels
+
+
+def second_labels(night: Night, scoring: Scoring) -> Labels:
+    """Epochs by seconds: whether the middle of the second lies in a timed apnea or hypopnea."""
+    labels = np.zeros((night.epoch_count, round(EPOCH_S)), dtype=np.int8)
+    for event in scoring.breathing:
+        first, stop = (max(math.ceil(s - 0.5), 0) for s in (event.onset_s, event.end_s))
+        labels.flat[first:stop] = 1 if event.timed else EXCLUDED
+    labels[epoch_labels(night, scoring) == EXCLUDED] = EXCLUDED
     return labels

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import math
 import uuid
 import zipfile
 from collections.abc import Callable
@@ -19,8 +20,9 @@ Arrays = dict[str, NDArray[Any]]
 class ArrayCache:
     """Keeps named arrays in memory and, given a folder, on disk for other processes."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None, largest_bytes: float = math.inf) -> None:
+        """Results over `largest_bytes` stay off the disk."""
+        self._folder, self._largest_bytes = folder, largest_bytes
         self._held: dict[str, Arrays] = {}
 
     def get(self, topic: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
@@ -47,7 +49,7 @@ class ArrayCache:
             return None
 
     def _write(self, name: str, arrays: dict[str, Any]) -> None:
-        if self._folder is None:
+        if self._folder is None or sum(a.nbytes for a in arrays.values()) > self._largest_bytes:
             return
         partial = self._folder / f"{uuid.uuid4().hex}.part"
         try:

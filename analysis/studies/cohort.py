@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from analysis.detectors.fingerprints import fingerprints
 from analysis.detectors.protocol import Detector, Example, TrainingPlan
 from analysis.measures.labels import EXCLUDED, Labels, epoch_labels
@@ -20,7 +22,7 @@ class Member:
 
     @property
     def example(self) -> Example:
-        return Example(self.night, self.labels)
+        return Example(self.night, self.labels, self.patient)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class Cohort:
     members: tuple[Member, ...]
     # The reason for each night that was left out, by its name.
     skipped: Mapping[str, str]
+    # Skipped nights that a detector can still label for training. They are never tested, and
+    # their labels only say which epochs count.
+    unscored: tuple[Member, ...] = ()
 
     @property
     def patients(self) -> list[str]:
@@ -35,18 +40,22 @@ class Cohort:
 
     @property
     def synthetic(self) -> bool:
-        return any(member.night.synthetic for member in self.members)
+        return any(member.night.synthetic for member in self.members or self.unscored)
 
     def usable_by(self, detector: Detector) -> "Cohort":
         """`skipped` then holds only the nights that this detector cannot use."""
-        members, skipped = [], {}
-        for member in self.members:
+        reasons = {}
+        for member in (*self.members, *self.unscored):
             try:
                 detector.require(member.night)
-                members.append(member)
             except UnavailableError as reason:
-                skipped[member.night.name] = str(reason)
-        return Cohort(tuple(members), skipped)
+                reasons[member] = str(reason)
+        members = tuple(member for member in self.members if member not in reasons)
+        skipped = {m.night.name: reasons[m] for m in self.members if m in reasons}
+        # A night without the channels that the others share could not be trained on with them.
+        shared = Cohort(members, {}).training_plan(0)
+        unscored = (m for m in self.unscored if m not in reasons and _has(m.night, shared))
+        return Cohort(members, skipped, tuple(unscored))
 
     def training_plan(self, seed: int) -> TrainingPlan:
         recordings = [m.night.recording for m in self.members if m.night.recording]
@@ -66,28 +75,46 @@ def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None 
     # The patient that each casefolded code stands for.
     patients: dict[str, str] = {}
     given = list(nights)
-    # Coded nights go first, so that an anonymised copy gives way to its original.
-    for night in sorted(given, key=lambda night: not night.patient.code):
-        if night.reference is None or not night.reference.covers_breathing:
+    # Scored and then coded nights go first, so that a copy gives way to its original.
+    for night in sorted(given, key=lambda night: (not _is_scored(night), not night.patient.code)):
+        if night.reference and _is_scored(night):
+            labels = epoch_labels(night, night.reference)
+        else:
             skipped[night.name] = "no respiratory scoring"
-            continue
-        labels = epoch_labels(night, night.reference)
+            labels = np.where(night.analysed_epochs, 0, EXCLUDED).astype(np.int8)
         if (labels == EXCLUDED).all():
-            skipped[night.name] = "no scored epoch"
+            skipped.setdefault(night.name, "no scored epoch")
             continue
         patient = patients.setdefault(_code(night), night.patient.code or night.name)
         digests = fingerprints(night)
         twins = (owners[digest] for digest in digests if digest in owners)
         # Under another code, a copy would sit in training while its original is tested.
         if twin := next((twin for twin in twins if _code(twin) != _code(night)), None):
-            skipped[night.name] = f"a copy of {twin.name}, which is filed as another patient"
+            copy = f"a copy of {twin.name}, which is filed as another patient"
+            skipped.setdefault(night.name, copy)
             same = patients[_code(twin)]
             patients = {code: same if own == patient else own for code, own in patients.items()}
         else:
             members.append(Member(night, patient, labels))
             owners |= dict.fromkeys(digests, night)
-    members.sort(key=lambda member: given.index(member.night))
-    return Cohort(tuple(replace(m, patient=patients[_code(m.night)]) for m in members), skipped)
+    places = {night: place for place, night in enumerate(given)}
+    members.sort(key=lambda member: places[member.night])
+    members = [replace(member, patient=patients[_code(member.night)]) for member in members]
+    return Cohort(
+        tuple(member for member in members if _is_scored(member.night)),
+        skipped,
+        tuple(member for member in members if not _is_scored(member.night)),
+    )
+
+
+def _is_scored(night: Night) -> bool:
+    return night.reference is not None and night.reference.covers_breathing
+
+
+def _has(night: Night, plan: TrainingPlan) -> bool:
+    recordings = [night.recording] if night.recording else []
+    wanted = ((plan.eeg, eeg_channels), (plan.muscle, muscle_channels))
+    return all(len(names) < 2 or {*names} <= {*_shared(recordings, find)} for names, find in wanted)
 
 
 def _code(night: Night) -> str:

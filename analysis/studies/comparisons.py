@@ -9,10 +9,10 @@ from statistics import fmean, stdev
 import numpy as np
 
 from analysis.measures.agreement import Confusion
+from analysis.measures.estimates import Estimate
 from analysis.studies.bayesian import NO_SPREAD, Posterior, bayesian_t_test
 from analysis.studies.evaluation import Evaluation
 from analysis.studies.settings import Control
-from analysis.studies.statistics import Estimate
 from analysis.studies.study import Study
 
 _POOLED_DRAWS = 2000

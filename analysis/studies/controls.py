@@ -22,14 +22,15 @@ def shuffled(
 ) -> tuple[Member, ...]:
     """Labels change places across all the members; with `within`, only inside each such group.
 
-    Epochs without a stage are a group of their own, so that none keeps its true label.
+    Epochs without a stage are a group of their own, so that none keeps its true label. Where an
+    epoch has a label for each second, they move together.
     """
     if within and not any(member.night.staging for member in members):
         raise UnavailableError("no night has stages to shuffle within")
     labels = np.concatenate([member.labels for member in members])
     staged = [_in_stages(members, stages) for stages in within]
     for inside in (*staged, ~np.any(staged, axis=0)):
-        group = inside & (labels != EXCLUDED)
+        group = inside & (labels != EXCLUDED).reshape(len(labels), -1).all(axis=1)
         labels[group] = random.permutation(labels[group])
     own = np.split(labels, np.cumsum([len(member.labels) for member in members])[:-1])
     return tuple(replace(member, labels=mine) for member, mine in zip(members, own, strict=True))

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from analysis.measures.agreement import Confusion
+from analysis.measures.estimates import Estimate, estimate_mean
 from analysis.studies.outcomes import Outcome
-from analysis.studies.statistics import Estimate, estimate_mean
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.measures.agreement import Confusion
-from analysis.studies.statistics import Estimate, estimate_mean
+from analysis.measures.estimates import Estimate, estimate_mean
 from analysis.studies.study import Study
 
 

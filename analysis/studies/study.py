@@ -1,17 +1,23 @@
 """Several detectors and their controls on one cohort."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from analysis import __version__
+from analysis.detectors.explanations import Explanations
+from analysis.detectors.registry import require_installed
+from analysis.detectors.stage_rule import StageRule
 from analysis.night import InputError, UnavailableError
-from analysis.progress import Progress, unwatched
+from analysis.progress import Progress, unwatched, within
 from analysis.studies.cohort import Cohort, commonest
+from analysis.studies.design import Design
 from analysis.studies.evaluation import Evaluation
+from analysis.studies.experiments.gathering import TRUE_LABELS, gather_explanations
 from analysis.studies.folds import MIN_PATIENTS
 from analysis.studies.profiles import PatientProfile
+from analysis.studies.resuming import resuming
 from analysis.studies.settings import Control, StudySettings
-from analysis.studies.tasks import Design, Task, TaskResult, plan_tasks, run_task
+from analysis.studies.tasks import Task, TaskResult, plan_tasks
 
 
 @dataclass(frozen=True)
@@ -26,24 +32,26 @@ class Study:
     skipped_detectors: dict[str, str]
     synthetic: bool
     software_version: str = __version__
+    # By detector.
+    explanations: dict[str, Explanations] = field(default_factory=dict)
+    # The detectors that learned from `settings.labels_from`.
+    taught: tuple[str, ...] = ()
 
 
-def run_study(
-    design: Design,
-    progress: Progress = unwatched,
-    run: Callable[[Design, Task], TaskResult] = run_task,
-) -> Study:
+def run_study(design: Design, progress: Progress = unwatched) -> Study:
     """One task after another, in this process."""
-    tasks, results = checked_tasks(design), {}
-    for number, task in enumerate(tasks):
-        progress(number / len(tasks), str(task))
-        results[task] = replace(run(design, task), scorings={})
+    tasks, run = checked_tasks(design), resuming(design)
+    results = {
+        task: run(task, within(progress, number / len(tasks), (number + 1) / len(tasks)))
+        for number, task in enumerate(tasks)
+    }
     return assemble_study(design, results)
 
 
 def checked_tasks(design: Design) -> list[Task]:
     """Refuses a study that could say nothing."""
     design.settings.check()
+    require_installed(design.models)
     require_members(design.cohort)
     tasks, count = plan_tasks(design), len(design.cohort.patients)
     named = design.settings.detectors or design.models
@@ -60,7 +68,8 @@ def assemble_study(design: Design, results: Mapping[Task, TaskResult]) -> Study:
     def gathered(
         name: str, control: Control | None, skipped: Mapping[str, str], refitted: bool
     ) -> Evaluation:
-        own = [r for task, r in results.items() if (task.detector, task.control) == (name, control)]
+        wanted = Task(name, 0, control)
+        own = [result for task, result in results.items() if replace(task, number=0) == wanted]
         outcomes = sorted((o for result in own for o in result.outcomes), key=lambda o: o.night)
         reasons = dict(sorted(item for result in own for item in result.skipped.items()))
         return Evaluation(tuple(outcomes), {**skipped, **reasons}, refitted)
@@ -80,6 +89,16 @@ def assemble_study(design: Design, results: Mapping[Task, TaskResult]) -> Study:
         detectors[name] = evaluation
         if run := [control for control in Control if Task(name, 0, control) in results]:
             controls[name] = {control: gathered(name, control, {}, True) for control in run}
+    explanations = {}
+    for detector in (detector for detector in design.detectors if detector.name in detectors):
+        name = detector.name
+        shuffles = {c.value: e for c, e in controls.get(name, {}).items() if not c.pooled}
+        rule = {n: e for n, e in detectors.items() if n == StageRule.name != name}
+        explanations[name] = gather_explanations(
+            {task: result for task, result in results.items() if task.detector == name},
+            design.experiments(detector),
+            {TRUE_LABELS: detectors[name], **rule, **shuffles},
+        )
     profiles = ((p, results[Task(None, n)].profile) for n, p in enumerate(design.cohort.patients))
     return Study(
         settings=replace(design.settings, detectors=tuple(d.name for d in design.detectors)),
@@ -89,6 +108,8 @@ def assemble_study(design: Design, results: Mapping[Task, TaskResult]) -> Study:
         skipped=dict(design.cohort.skipped),
         skipped_detectors=skipped,
         synthetic=design.cohort.synthetic,
+        explanations=explanations,
+        taught=tuple(d.name for d in design.detectors if design.labels_from(d)),
     )
 
 

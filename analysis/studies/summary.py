@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from analysis.detectors.explanations import Explanations
+from analysis.measures.estimates import Estimate
 from analysis.night import UnavailableError
 from analysis.studies.comparisons import (
     Difference,
@@ -13,9 +15,9 @@ from analysis.studies.comparisons import (
 )
 from analysis.studies.descriptions import describe_study
 from analysis.studies.evaluation import Evaluation
+from analysis.studies.experiments.lesioning import FREQUENCIES_HZ, kernel_spectra
 from analysis.studies.profiles import NightProfile
 from analysis.studies.settings import Control
-from analysis.studies.statistics import Estimate
 from analysis.studies.study import Study
 from analysis.studies.verdicts import Verdict, verdict
 
@@ -79,7 +81,23 @@ def _detector(study: Study, name: str) -> dict[str, Any]:
             for control, spoiled in study.controls.get(name, {}).items()
         },
         "verdict": _verdict(verdict(study, name)),
+        "labels_from": study.settings.labels_from if name in study.taught else None,
+        "explanations": _explanations(study.explanations.get(name, Explanations())),
     }
+
+
+def _explanations(found: Explanations) -> dict[str, Any]:
+    summary = asdict(found) | {"kernel_spectra": None}
+    if found.lesions:
+        spectra = kernel_spectra(found.lesions)
+        summary["kernel_spectra"] = {
+            "frequencies_hz": FREQUENCIES_HZ.tolist(),
+            "top_z": spectra.top_z.round(3).tolist(),
+            "correlation_within_folds": spectra.within_folds,
+            "correlation_between_folds": spectra.between_folds,
+            "correlation_of_top_kernels": spectra.top_between_folds,
+        }
+    return summary
 
 
 def _control(control: Control, spoiled: Evaluation, honest: Evaluation) -> dict[str, Any]:

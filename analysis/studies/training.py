@@ -1,25 +1,54 @@
 """Fitting a model on a whole cohort, with a card that says how far to trust it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
 import numpy as np
 
 from analysis import __version__
 from analysis.detectors.fingerprints import kept_fingerprints
 from analysis.detectors.model import Card, Model, TrainingNight
-from analysis.detectors.protocol import Trainable
+from analysis.detectors.networks.fitting import learning_curve
+from analysis.detectors.protocol import Preset, Recipe, Trainable, is_network
 from analysis.detectors.registry import detector_named
-from analysis.measures.labels import EXCLUDED
+from analysis.detectors.stage_rule import StageRule
+from analysis.measures.estimates import Estimate
+from analysis.measures.labels import EXCLUDED, MIN_EVENT_COVER_S, Labels
 from analysis.night import InputError, UnavailableError
-from analysis.progress import Progress, unwatched, within
-from analysis.studies.cohort import Cohort, Member
-from analysis.studies.folds import MIN_PATIENTS
-from analysis.studies.settings import Control, StudySettings
-from analysis.studies.statistics import Estimate
+from analysis.progress import Progress, about, unwatched, within
+from analysis.studies.cohort import Cohort, Member, commonest
+from analysis.studies.design import Design
+from analysis.studies.folding import training_plan
+from analysis.studies.folds import MIN_PATIENTS, fold_count
+from analysis.studies.settings import Control, Experiment, StudySettings
 from analysis.studies.study import Study, require_members, run_study
-from analysis.studies.tasks import Design
+from analysis.studies.teaching import taught
 from analysis.studies.verdicts import verdict
 
+# A network is fitted several times in each fold, so it gets fewer than other detectors.
+NETWORK_FOLDS = {Preset.QUICK: 3, Preset.STANDARD: 5, Preset.PAPER: 10}
 _SMALL_COHORT = 50
-_BASELINE = "stage-rule"
+
+
+@dataclass(frozen=True)
+class TrainingSettings:
+    """Each means what it does in `StudySettings`."""
+
+    seed: int = 0
+    labels_from: str = ""
+    recipe: Recipe = field(default_factory=Recipe)
+    folds: int | None = None
+    experiments: tuple[Experiment, ...] | None = None
+
+    def audit_of(self, name: str) -> StudySettings:
+        """The study behind the card: against the stage rule and the detector's shuffled twins."""
+        network = is_network(trainable_named(name))
+        twins = [Control.SHUFFLE] * network + [Control.STAGE_SHUFFLE] * (name != StageRule.name)
+        settings = StudySettings((name, StageRule.name), tuple(twins), (name,), **vars(self))
+        settings.check()
+        usual = NETWORK_FOLDS[self.recipe.preset] if network else None
+        return replace(settings, folds=self.folds or usual)
 
 
 def trainable_named(name: str) -> Trainable:
@@ -34,65 +63,89 @@ def train_model(
     cohort: Cohort,
     cohort_name: str,
     credit: str = "",
-    seed: int = 0,
+    settings: TrainingSettings | None = None,
     progress: Progress = unwatched,
+    scratch: Path | None = None,
 ) -> Model:
-    detector = trainable_named(name)
-    require_members(cohort)
+    """With `scratch`, a training that was interrupted goes on from where it stopped."""
+    detector, audit = trainable_named(name), (settings or TrainingSettings()).audit_of(name)
+    if not (audit.labels_from and cohort.unscored):
+        require_members(cohort)
     usable = cohort.usable_by(detector)
+    design = Design(usable, audit, profiled=False, scratch=scratch)
+    fitting = about(within(progress, 0.0, 0.1), f"Fitting {name}")
     try:
-        if not usable.members:
-            raise UnavailableError(next(iter(usable.skipped.values())))
+        if usable.skipped and not usable.members:
+            raise UnavailableError(commonest(usable.skipped))
         progress(0.0, f"Fitting {name}")
-        parameters = detector.fit([m.example for m in usable.members], usable.training_plan(seed))
+        nights = usable.members + usable.unscored * bool(audit.labels_from)
+        members = taught(detector, nights, audit.labels_from)
+        plan = training_plan(design, usable if usable.members else Cohort(members, {}), fitting)
+        parameters = detector.fit([member.example for member in members], plan)
     except UnavailableError as reason:
         raise InputError(f"{name} cannot be trained on {cohort_name}: {reason}.") from None
-    study = _audit(name, usable, seed, within(progress, 0.1, 1.0))
+    study = _audit(name, design, within(progress, 0.1, 1.0))
     mcc = study.detectors[name].mean_of("mcc") if study else None
+    folds = fold_count(len(usable.patients), audit.folds)
     card = Card(
         detector=name,
         cohort=cohort_name,
-        nights=tuple(_training_night(member) for member in usable.members),
+        nights=tuple(_training_night(member) for member in members),
         software_version=__version__,
-        seed=seed,
+        seed=audit.seed,
         mcc=mcc.mean if mcc else None,
         mcc_ci=mcc.interval if mcc else None,
         per_patient=study.detectors[name].per_patient if study else {},
         verdict=verdict(study, name).sentences if study else (),
-        limits=_limits(usable, mcc),
+        limits=_limits(members, audit.labels_from, mcc),
         credit=credit,
         synthetic=usable.synthetic,
+        labels_from=audit.labels_from,
+        folds=folds if study and folds < len(usable.patients) else 0,
+        recipe=audit.recipe if is_network(detector) else None,
+        curve=learning_curve(parameters),
+        explanations=study.explanations[name] if study else None,
     )
     return Model(card, parameters)
 
 
-def _audit(name: str, cohort: Cohort, seed: int, progress: Progress) -> Study | None:
-    """Against the stage rule and its stage-shuffled twin; None if there are too few patients."""
-    if len(cohort.patients) < MIN_PATIENTS:
+def _audit(name: str, design: Design, progress: Progress) -> Study | None:
+    """None if there are too few patients."""
+    if len(design.cohort.patients) < MIN_PATIENTS:
         return None
-    twins = () if name == _BASELINE else (Control.STAGE_SHUFFLE,)
-    settings = StudySettings((name, _BASELINE), twins, controlled=(name,), seed=seed)
-    study = run_study(Design(cohort, settings, profiled=False), progress)
+    study = run_study(design, progress)
     return study if name in study.detectors else None
 
 
+def _by_epoch(labels: Labels) -> Labels:
+    """From labels for each second, if that is what they are."""
+    if labels.ndim == 1:
+        return labels
+    positive = np.count_nonzero(labels == 1, axis=1) >= MIN_EVENT_COVER_S
+    return np.where((labels == EXCLUDED).all(axis=1), EXCLUDED, positive).astype(np.int8)
+
+
 def _training_night(member: Member) -> TrainingNight:
+    labels = _by_epoch(member.labels)
     return TrainingNight(
         name=member.night.name,
         patient=member.patient,
         patient_known=bool(member.night.patient.code),
-        epochs=int(np.count_nonzero(member.labels != EXCLUDED)),
-        positive_epochs=int(np.count_nonzero(member.labels == 1)),
+        epochs=int(np.count_nonzero(labels != EXCLUDED)),
+        positive_epochs=int(np.count_nonzero(labels == 1)),
         fingerprints=kept_fingerprints(member.night),
     )
 
 
-def _limits(cohort: Cohort, mcc: Estimate | None) -> tuple[str, ...]:
-    labels = np.concatenate([member.labels for member in cohort.members])
-    positive = np.count_nonzero(labels == 1) / np.count_nonzero(labels != EXCLUDED)
+def _limits(members: Sequence[Member], labels_from: str, mcc: Estimate | None) -> tuple[str, ...]:
+    cohort = Cohort(tuple(members), {})
+    labels = np.concatenate([_by_epoch(member.labels) for member in members])
+    positive = np.count_nonzero(labels == 1) / (np.count_nonzero(labels != EXCLUDED) or 1)
     references = [member.night.reference for member in cohort.members]
     limits = {
         "It learned from synthetic nights, and says nothing about real patients.": cohort.synthetic,
+        f"Its labels were the events of the {labels_from} detector, not a scorer's, so it learned "
+        "that detector's mistakes too.": bool(labels_from),
         "It was not tested on any patient left out of training: there were too few.": mcc is None,
         "On patients left out of training it was not clearly better than chance.": (
             mcc is not None and (mcc.interval is None or mcc.interval[0] <= 0)
@@ -100,7 +153,7 @@ def _limits(cohort: Cohort, mcc: Estimate | None) -> tuple[str, ...]:
         f"It learned from only {len(cohort.patients)} patients, and may do worse on other "
         "equipment, derivations and people.": len(cohort.patients) < _SMALL_COHORT,
         "Its labels were per-epoch marks, which do not say how long an event lasted.": any(
-            reference and reference.marks_only for reference in references
+            reference and reference.marks_only and not labels_from for reference in references
         ),
         f"{positive:.0%} of its training epochs were positive: expect it to flag too much in a "
         "milder patient and too little in a more severe one.": True,

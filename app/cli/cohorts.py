@@ -1,5 +1,6 @@
 """`study` and `train`: a folder of nights, without a database."""
 
+import shutil
 from pathlib import Path
 from typing import Annotated
 
@@ -38,6 +39,10 @@ def study(
         list[str] | None,
         typer.Option(metavar="VIEW", help="Add averages, windows or cap; may be repeated."),
     ] = None,
+    labels_from: options.LabelsFrom = "",
+    preset: options.NetworkPreset = "standard",
+    tuning_trials: options.TuningTrials = 0,
+    explain: options.Explain = None,
     seed: options.Seed = 0,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
@@ -47,15 +52,19 @@ def study(
     from analysis.physiology.source import Selection
     from analysis.physiology.views import cohort_sources, views_named
     from analysis.studies.cohort import gather_cohort
+    from analysis.studies.design import Design
     from analysis.studies.patient_scores import patient_scores
-    from analysis.studies.settings import StudySettings, controls_named
+    from analysis.studies.settings import (
+        StudySettings,
+        controls_named,
+        experiments_named,
+        recipe_named,
+    )
     from analysis.studies.study import run_study
     from analysis.studies.summary import summarise_study
-    from analysis.studies.tasks import Design
     from analysis.studies.verdicts import verdict
     from app.cli.folders import nights_in
     from app.cli.output import check_out_folder, json_bytes, write_files
-    from app.cli.resuming import resumable
     from app.cli.terminal import print_table, progress_bar
     from app.figures.patient_scores import means_table
     from app.figures.physiology.views import show_cohort
@@ -64,23 +73,20 @@ def study(
 
     check_out_folder(out)
     chosen = (tuple(detectors or ()), controls_named(controls or ()), tuple(controlled or ()))
-    settings, given = StudySettings(*chosen, folds, three_stages, seed), load_models(models or ())
+    recipe, experiments = recipe_named(preset, tuning_trials), experiments_named(explain or ())
+    settings = StudySettings(*chosen, folds, three_stages, seed, labels_from, recipe, experiments)
+    given, scratch = load_models(models or ()), out / "unfinished-folds"
     settings.check()
     views = views_named(physiology or ())
     read_options = options.read_options(None, stage_codes, date_order)
     with nights_in(folder, read_options) as found, progress_bar() as progress:
-        design = Design(gather_cohort(found.nights, found.unreadable), settings, given)
-        with resumable(design, out) as run:
-            result = run_study(design, progress, run)
-            members = design.cohort.members if views else ()
-            sources, skipped = cohort_sources(
-                (m.patient, m.night, m.night.reference) for m in members
-            )
-            shown = {
-                v.value: show_cohort(v, sources, skipped, Selection(), progress) for v in views
-            }
-            sections = [section for view in shown.values() for section in view.sections]
-            files = study_files(result, f"Study of {folder.resolve().name}", sections)
+        cohort = gather_cohort(found.nights, found.unreadable)
+        result = run_study(Design(cohort, settings, given, scratch=scratch), progress)
+        members = cohort.members if views else ()
+        sources, skipped = cohort_sources((m.patient, m.night, m.night.reference) for m in members)
+        shown = {v.value: show_cohort(v, sources, skipped, Selection(), progress) for v in views}
+        sections = [section for view in shown.values() for section in view.sections]
+        files = study_files(result, f"Study of {folder.resolve().name}", sections)
     summary = summarise_study(result) | {"physiology": {v: s.summary for v, s in shown.items()}}
     print(study_footing(result), end="\n\n")
     print_table(means_table(patient_scores(result)))
@@ -89,6 +95,7 @@ def study(
     print()
     print_table(left_out_table(result))
     write_files(out, {"results.json": json_bytes(summary), **files})
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def train(
@@ -101,6 +108,13 @@ def train(
     credit: Annotated[
         str, typer.Option(metavar="TEXT", help="For the card: whose data it is.")
     ] = "",
+    folds: Annotated[
+        int | None, typer.Option(metavar="K", help="How many test it for the card.")
+    ] = None,
+    labels_from: options.LabelsFrom = "",
+    preset: options.NetworkPreset = "standard",
+    tuning_trials: options.TuningTrials = 0,
+    explain: options.Explain = None,
     seed: options.Seed = 0,
     stage_codes: options.StageCodes = None,
     date_order: options.DateOrder = None,
@@ -109,7 +123,8 @@ def train(
     from analysis.detectors.model_files import save_model
     from analysis.night import InputError
     from analysis.studies.cohort import gather_cohort
-    from analysis.studies.training import train_model
+    from analysis.studies.settings import experiments_named, recipe_named
+    from analysis.studies.training import TrainingSettings, train_model
     from app.cli.folders import nights_in
     from app.cli.output import check_out_folder
     from app.cli.terminal import progress_bar
@@ -118,12 +133,17 @@ def train(
     if out.is_dir():
         raise InputError(f"{out} is a folder: --out takes the name of the model's file.")
     check_out_folder(out.parent)
+    recipe, experiments = recipe_named(preset, tuning_trials), experiments_named(explain or ())
+    settings = TrainingSettings(seed, labels_from, recipe, folds, experiments)
+    settings.audit_of(detector)
+    scratch = out.with_name(f".{out.name}.unfinished")
     read_options = options.read_options(None, stage_codes, date_order)
     with nights_in(folder, read_options) as found, progress_bar() as progress:
         cohort = gather_cohort(found.nights, found.unreadable)
         name = cohort_name or folder.resolve().name
-        model = train_model(detector, cohort, name, credit, seed, progress)
+        model = train_model(detector, cohort, name, credit, settings, progress, scratch)
     save_model(model, out)
+    shutil.rmtree(scratch, ignore_errors=True)
     used = {night.name for night in model.card.nights}
     unusable = {m.night.name: f"it lacks what {detector} needs" for m in cohort.members}
     for night, reason in {**cohort.skipped, **unusable}.items():

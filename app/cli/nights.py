@@ -61,6 +61,7 @@ def analyze(
 ) -> None:
     """Run the detectors on a night, and write a PDF, two tables and summary.json."""
     from analysis.detectors.model_files import load_models
+    from analysis.detectors.registry import require_installed
     from analysis.formats.bundles import opened_night
     from analysis.formats.exports.spreadsheets import csv_bytes
     from analysis.night.bounds import bounds_by_the_clock
@@ -74,13 +75,15 @@ def analyze(
     from app.report.patient_summary import render_patient_summary
 
     check_out_folder(out)
+    given = load_models(models or ())
+    require_installed([*(detectors or ()), *given])
     image = logo_png(logo.name, logo.read_bytes()) if logo else None
     paper = Paper.LETTER if letter else Paper.A4
     with opened_night(files) as found, progress_bar() as progress:
         night = found.read(options.read_options(start, stage_codes, date_order, covers_breathing))
         times = (lights_off, lights_on, first, last)
         night = replace(night, bounds=bounds_by_the_clock(times, night.start, night.duration_s))
-        results = analyse_night(night, detectors or (), load_models(models or ()), progress)
+        results = analyse_night(night, detectors or (), given, progress)
         progress(0.95, "Writing the report")
         written = {
             "report.pdf": render_patient_summary(results, Letter(Lab(lab, paper, image))),

@@ -42,6 +42,23 @@ CoversBreathing = Annotated[
     typer.Option("--covers-breathing", help="Breathing was scored, even if no event is listed."),
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="For everything random.")]
+LabelsFrom = Annotated[
+    str,
+    typer.Option(metavar="DETECTOR", help="Learn from its events, not from the scorings."),
+]
+NetworkPreset = Annotated[
+    str, typer.Option("--preset", metavar="NAME", help="For networks: quick, standard or paper.")
+]
+TuningTrials = Annotated[
+    int, typer.Option("--tune", metavar="TRIALS", help="For networks: tune the sizes by Hyperband.")
+]
+Explain = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help="masking, lesioning, stage-network, all or none; by default all for networks.",
+    ),
+]
 
 
 def read_options(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.studies.statistics import Estimate
+from analysis.measures.estimates import Estimate
 from app.figures import theme
 from app.figures.theme import Part
 

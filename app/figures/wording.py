@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.measures.estimates import Estimate
 from analysis.night import EventKind, Start
-from analysis.studies.statistics import Estimate
 
 NOT_AVAILABLE = "Not available"
 NO_FIGURE = "–"

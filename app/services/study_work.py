@@ -10,8 +10,11 @@ from sqlalchemy.orm import Session
 
 from analysis.night import Scoring
 from analysis.progress import Progress
+from analysis.studies.design import Design
+from analysis.studies.folding import run_task
+from analysis.studies.resuming import RESULT_JSON
 from analysis.studies.study import assemble_study, checked_tasks
-from analysis.studies.tasks import Design, Task, TaskResult, run_task
+from analysis.studies.tasks import Task
 from app.db.tables import JobRow, LeftOutRow, NightRow, StudyTaskRow
 from app.services import jobs, models
 from app.services.access import User
@@ -22,7 +25,6 @@ from app.services.workspace import Workspace
 
 SCORING_JSON = TypeAdapter(Scoring)
 _TASK_JSON = TypeAdapter(Task)
-_RESULT_JSON = TypeAdapter(TaskResult)
 
 
 def plan_or_assemble(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
@@ -36,7 +38,7 @@ def plan_or_assemble(workspace: Workspace, claim: Claim, progress: Progress) -> 
     if not done:
         return _queueing(checked_tasks(design), claim)
     progress(0.9, "Gathering the results")
-    results = {_TASK_JSON.validate_python(t): _RESULT_JSON.validate_python(r) for t, r in done}
+    results = {_TASK_JSON.validate_python(t): RESULT_JSON.validate_python(r) for t, r in done}
     study = STUDY_JSON.dump_python(assemble_study(design, results), mode="json")
 
     def store(session: Session) -> None:
@@ -59,7 +61,7 @@ def run_fold(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
 
     def store(session: Session) -> None:
         study = study_row(session, part.study_id, lock=True)
-        kept = _RESULT_JSON.dump_python(replace(result, scorings={}), mode="json")
+        kept = RESULT_JSON.dump_python(replace(result, scorings={}), mode="json")
         session.get_one(StudyTaskRow, part.id).result = kept
         session.add_all(
             LeftOutRow(

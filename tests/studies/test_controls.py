@@ -10,11 +10,13 @@ from analysis.night import EventKind, UnavailableError
 from analysis.night.events import epoch_mark
 from analysis.studies.cohort import gather_cohort
 from analysis.studies.controls import EACH_STAGE, STAGE_GROUPS, pooled_split, shuffled
+from analysis.studies.design import Design
+from analysis.studies.folding import run_task
 from analysis.studies.folds import patient_folds
 from analysis.studies.settings import StudySettings
 from analysis.studies.study import assemble_study, run_study
 from analysis.studies.summary import summarise_study
-from analysis.studies.tasks import Design, plan_tasks, run_task
+from analysis.studies.tasks import plan_tasks
 from tests.detectors.builders import patient, unstaged
 from tests.signals.builders import scored_night
 

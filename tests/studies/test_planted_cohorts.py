@@ -5,10 +5,10 @@ import pytest
 from analysis.datasets.synthetic import NightPlan, synthetic_night
 from analysis.detectors import subband_forest
 from analysis.studies.cohort import gather_cohort
+from analysis.studies.design import Design
 from analysis.studies.questions import Question, Reply
 from analysis.studies.settings import Control, StudySettings
 from analysis.studies.study import run_study
-from analysis.studies.tasks import Design
 from analysis.studies.verdicts import verdict
 
 PATIENTS = 10

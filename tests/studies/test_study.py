@@ -6,15 +6,15 @@ from scipy.stats import bootstrap
 
 from analysis.detectors import subband_forest
 from analysis.measures.agreement import Confusion
+from analysis.measures.estimates import estimate_mean
 from analysis.night import EventKind, InputError
 from analysis.night.events import epoch_mark
 from analysis.studies.cohort import gather_cohort
+from analysis.studies.design import Design
 from analysis.studies.patient_scores import PatientScore, mean_on_new_patients
 from analysis.studies.settings import StudySettings
-from analysis.studies.statistics import estimate_mean
 from analysis.studies.study import run_study
 from analysis.studies.summary import patient_rows, summarise_study
-from analysis.studies.tasks import Design
 from analysis.studies.training import train_model
 from tests.detectors.builders import model_of, patient, refiled, unstaged
 from tests.signals.builders import scored_night

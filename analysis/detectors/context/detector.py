@@ -31,6 +31,7 @@ RELATIVE_NOTE = (
 class Context:
     name: str
     uses_stages: bool
+    reads_eeg = True
 
     @property
     def description(self) -> str:
@@ -53,7 +54,7 @@ class Context:
             counted = answerable & (example.labels != EXCLUDED)
             rows.append(measured[counted])
             answers.append(example.labels[counted])
-            patients += [(night.patient.code or night.name).casefold()] * len(rows[-1])
+            patients += [example.person] * len(rows[-1])
             seen.add(channel.derivation)
         labels = np.concatenate(answers)
         if len(np.unique(labels)) < 2:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.measures.estimates import estimate_mean
 from analysis.measures.triggered import TRIGGERS, Triggered, TriggeredGroup
 from analysis.night import UnavailableError
 from analysis.physiology.averages.night import Averages, measure_night
@@ -15,7 +16,6 @@ from analysis.progress import Progress, unwatched
 from analysis.results.missing import Missing
 from analysis.studies.descriptions.inference import paired_test, sign_test
 from analysis.studies.descriptions.ipmi import GroupIpmi
-from analysis.studies.statistics import estimate_mean
 
 
 @dataclass(frozen=True)

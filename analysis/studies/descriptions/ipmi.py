@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from analysis.measures.estimates import Estimate, estimate_mean
 from analysis.measures.triggered import TRIGGERS
 from analysis.results.missing import Missing
 from analysis.studies.descriptions.inference import PairedTest, SignTest, paired_test, sign_test
-from analysis.studies.statistics import Estimate, estimate_mean
 from analysis.studies.study import Study
 
 

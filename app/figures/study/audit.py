@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.measures.estimates import Estimate
 from analysis.night import UnavailableError
 from analysis.studies.cohort import commonest
 from analysis.studies.comparisons import against_shuffle, control_mcc, detector_comparisons
 from analysis.studies.evaluation import Evaluation
 from analysis.studies.settings import Control
-from analysis.studies.statistics import Estimate
 from analysis.studies.study import Study
 from analysis.studies.verdicts import verdict
 from app.figures import theme, wording

@@ -17,7 +17,7 @@ class Estimate:
     interval: tuple[float, float] | None
 
 
-def estimate_mean(values: Sequence[float], seed: int = 0) -> Estimate | None:
+def estimate_mean(values: Sequence[float], seed: int = 0, decimals: int = 17) -> Estimate | None:
     if not values:
         return None
     interval = None
@@ -28,5 +28,5 @@ def estimate_mean(values: Sequence[float], seed: int = 0) -> Estimate | None:
             for _ in range(10)
         )
         low, high = np.percentile(np.concatenate(list(batches)), [2.5, 97.5])
-        interval = float(low), float(high)
-    return Estimate(float(np.mean(values)), len(values), interval)
+        interval = round(float(low), decimals), round(float(high), decimals)
+    return Estimate(round(float(np.mean(values)), decimals), len(values), interval)

@@ -1,0 +1,138 @@
+"""The event CRNN of Kokkalas et al. 2021."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import expit, logit
+
+from analysis.detectors import inputs
+from analysis.detectors.flags import FLAG_ABOVE, flagged_epochs
+from analysis.detectors.inputs import Source
+from analysis.detectors.networks import fitting
+from analysis.detectors.networks.lessons import FRAME_S, FrameLessons, Lesson
+from analysis.detectors.networks.signals import (
+    FREQUENCY_COUNT,
+    LOWEST_RATE_HZ,
+    Rows,
+    second_spectra,
+)
+from analysis.detectors.networks.sizes import CrnnSizes
+from analysis.detectors.networks.spool import spooled
+from analysis.detectors.protocol import Example, Parameters, TrainingPlan
+from analysis.measures.labels import EXCLUDED, MIN_EVENT_COVER_S, Labels, second_labels
+from analysis.night import Channel, Event, EventKind, Night, Samples, Scoring, UnavailableError
+from analysis.night.epochs import runs
+from analysis.signals.band_power import SECONDS_PER_EPOCH
+
+MOST_CHANNELS = 3
+LONGER_THAN_S = 10
+# Also smooths over the seam between two frames, where each side knows nothing of the other.
+SMOOTHING_S = 3
+EVENT_LABEL = "Apnea or hypopnea"
+_THRESHOLDS = np.linspace(0.02, 0.98, 97)
+_MOST_CALIBRATION_NIGHTS = 100
+
+
+class Crnn:
+    name = "crnn"
+    uses_stages = False
+    reads_eeg = True
+    is_network = True
+    needs_timed_events = True
+    description = (
+        "A convolutional and recurrent network that finds timed events in the spectrogram of one "
+        "to three EEG channels (Kokkalas et al. 2021)."
+    )
+
+    def require(self, night: Night) -> None:
+        _channels(night, ())
+
+    def label(self, night: Night, scoring: Scoring) -> Labels:
+        return second_labels(night, scoring)
+
+    def fit(self, examples: Sequence[Example], plan: TrainingPlan) -> Parameters:
+        derivations = list(plan.eeg[:MOST_CHANNELS])
+        width = FREQUENCY_COUNT * max(len(derivations), 1)
+        with fitting.workshop(plan) as folder:
+            nights, seen = [], set()
+            for example in fitting.reading(examples, plan):
+                recording, channels = example.night.signals, _channels(example.night, derivations)
+                key = ("spectra", [channel.key for channel in channels], recording.epoch_count)
+                rows = spooled(folder, key, width, partial(second_spectra, recording, channels))
+                nights.append(Lesson(example.person, rows, example.labels.ravel()))
+                seen |= {channel.derivation for channel in channels}
+            lessons = FrameLessons(nights)
+            fitted = fitting.fit_network(lessons, CrnnSizes(inputs=width), plan, folder)
+            threshold = _threshold(nights, fitted, np.random.default_rng(plan.seed))
+        learned = {"derivations": derivations, "trained_on": sorted(seen), "threshold": threshold}
+        return replace(fitted, settings={**fitted.settings, **learned})
+
+    def check(self, parameters: Parameters) -> None:
+        fitting.check_network(parameters)
+        settings = parameters.settings
+        width = FREQUENCY_COUNT * max(len(settings["derivations"]), 1)
+        if CrnnSizes(**settings["sizes"]).inputs != width or not 0 < settings["threshold"] < 1:
+            raise ValueError("its layers do not fit its channels")
+
+    def detect(self, night: Night, parameters: Parameters) -> Scoring:
+        channels = _channels(night, parameters.settings["derivations"])
+        spectra = second_spectra(night.signals, channels)
+        # Rescaled so that 0.5 divides yes from no, as for every other detector.
+        odds = logit(_each_second(spectra, parameters)) - logit(parameters.settings["threshold"])
+        seconds = np.where(np.isfinite(spectra[:, 0]), expit(odds), np.nan)
+        # An epoch is as likely as its ten likeliest seconds all are.
+        ranked = np.sort(seconds.reshape(-1, SECONDS_PER_EPOCH), axis=1)
+        note = inputs.channel_note(channels, parameters.settings["trained_on"])
+        scoring = flagged_epochs(self.name, ranked[:, -round(MIN_EVENT_COVER_S)], [note])
+        return replace(scoring, events=tuple(timed_events(seconds)))
+
+
+def timed_events(seconds: Samples) -> list[Event]:
+    """From the whole night's probabilities, so that a run may cross the edge of a frame."""
+    return [
+        Event(
+            float(first),
+            float(stop - first),
+            EventKind.APNEA,
+            EVENT_LABEL,
+            note=f"Probability {seconds[first:stop].mean():.2f}.",
+        )
+        for first, stop in _long_runs(seconds, FLAG_ABOVE)
+    ]
+
+
+def _long_runs(seconds: Samples, threshold: float) -> list[tuple[int, int]]:
+    return [run for run in runs(seconds > threshold) if run[1] - run[0] > LONGER_THAN_S]
+
+
+def _channels(night: Night, derivations: Sequence[str]) -> list[Channel]:
+    available = inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)
+    if not night.epoch_count:
+        raise UnavailableError("the night is shorter than one epoch")
+    return inputs.chosen_channels(available, derivations)
+
+
+def _each_second(spectra: Rows, parameters: Parameters) -> Samples:
+    padded = np.pad(spectra, ((0, -len(spectra) % FRAME_S), (0, 0)))
+    frames = padded.reshape(-1, FRAME_S, spectra.shape[1])
+    shares = fitting.answers(CrnnSizes(**parameters.settings["sizes"]), parameters, frames)
+    seconds = shares[:, 1].ravel()[: len(spectra)].astype(np.float64)
+    return np.clip(uniform_filter1d(seconds, SMOOTHING_S), 0, 1)
+
+
+def _threshold(nights: Sequence[Lesson], fitted: Parameters, random: np.random.Generator) -> float:
+    """The one at which it finds as much event time in its own nights as they were labelled with.
+
+    Events are the rarer class, so at 0.5 a weak network would find none.
+    """
+    excess = np.zeros(len(_THRESHOLDS))
+    for index in random.permutation(len(nights))[:_MOST_CALIBRATION_NIGHTS]:
+        labels = nights[index].labels
+        seconds = _each_second(nights[index].inputs.read(0, len(labels)), fitted)
+        seconds[labels == EXCLUDED] = 0
+        found = [sum(stop - first for first, stop in _long_runs(seconds, t)) for t in _THRESHOLDS]
+        excess += np.array(found) - np.count_nonzero(labels == 1)
+    return float(_THRESHOLDS[np.abs(excess).argmin()])

@@ -1,0 +1,74 @@
+"""Hyperband over a network's sizes. It sees the training and validation patients, and no others."""
+
+import json
+
+import optuna
+
+from analysis.detectors.explanations import Pass
+from analysis.detectors.networks.engine.loop import Course, train
+from analysis.detectors.networks.sizes import Sizes
+from analysis.night import UnavailableError
+from analysis.night.files import write_whole
+from analysis.progress import Progress
+
+KEPT_ONE_IN = 3
+
+
+def tune(course: Course, usual: Sizes, trials: int, progress: Progress) -> Sizes:
+    """The first trial has the usual sizes, so that they win unless others do better."""
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    search = optuna.create_study(
+        # Hyperband draws each trial's bracket from this name.
+        study_name=f"seed-{course.seed}",
+        direction="maximize",
+        sampler=optuna.samplers.RandomSampler(course.seed),
+        pruner=optuna.pruners.HyperbandPruner(1, course.schedule.most_passes, KEPT_ONE_IN),
+    )
+    search.enqueue_trial({name: getattr(usual, name) for name in usual.CHOICES})
+    for number in range(trials):
+        trial = search.ask()
+        chosen = {name: trial.suggest_categorical(name, own) for name, own in usual.CHOICES.items()}
+        report = (number / trials, f"tuning, trial {number + 1} of {trials}")
+        aucs, pruned = _run_trial(course, usual.model_copy(update=chosen), trial, progress, report)
+        if aucs and not pruned:
+            search.tell(trial, max(aucs))
+        else:
+            search.tell(trial, state=optuna.trial.TrialState.PRUNED)
+    finished = search.get_trials(states=[optuna.trial.TrialState.COMPLETE])
+    return usual.model_copy(update=search.best_params) if finished else usual
+
+
+def _run_trial(
+    course: Course,
+    sizes: Sizes,
+    trial: optuna.Trial,
+    progress: Progress,
+    report: tuple[float, str],
+) -> tuple[list[float], bool]:
+    """Its validation AUCs, and whether it was pruned. A finished trial is replayed from a note."""
+    aucs: list[float] = []
+    pruned = False
+
+    def heard(latest: list[float]) -> bool:
+        nonlocal pruned
+        for auc in latest[len(aucs) :]:
+            if not pruned:
+                aucs.append(auc)
+                trial.report(max(aucs), len(aucs))
+                pruned = trial.should_prune()
+        return pruned
+
+    def watcher(passes: list[Pass]) -> bool:
+        progress(*report)
+        return heard([done.validation_auc for done in passes])
+
+    note = course.file(sizes, f".trial-{trial.number}")
+    if note.exists():
+        return aucs, heard(json.loads(note.read_text()))
+    try:
+        train(course, sizes, watcher)
+    except UnavailableError:  # It diverged, which only rules out these sizes.
+        aucs.clear()
+    write_whole(note, json.dumps(aucs).encode())
+    course.file(sizes, ".checkpoint").unlink(missing_ok=True)
+    return aucs, pruned

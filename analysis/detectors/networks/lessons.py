@@ -1,0 +1,153 @@
+"""Drawing batches from spooled nights."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.detectors.networks.signals import WAVEFORM_RATE_HZ, Rows
+from analysis.detectors.networks.spool import Spooled
+from analysis.measures.labels import EXCLUDED, Labels
+from analysis.night import UnavailableError
+
+# For each sample, the index of its night and its first row.
+Picks = NDArray[np.int64]
+Batch = tuple[Rows, Labels]
+
+FRAME_S = 300
+VALIDATION_SHARE = 0.1
+# One patient alone would decide too much, where two can be spared.
+_TWO_VALIDATE_FROM = 6
+_GAIN_SD = 0.15
+_LARGEST_SHIFT_S = 2
+_SPECTRUM_OFFSET_SD = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """One night, with a label for each row of its inputs."""
+
+    patient: str
+    inputs: Spooled
+    labels: Labels
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", np.where(self.inputs.sound, self.labels, EXCLUDED))
+
+
+@dataclass(frozen=True, eq=False)
+class Lessons(ABC):
+    nights: Sequence[Lesson]
+
+    @abstractmethod
+    def batches(self, random: np.random.Generator, varied: bool) -> Iterator[Batch]:
+        """One pass. `varied` disturbs the inputs, so that a few patients go further."""
+
+    @property
+    def patients(self) -> list[str]:
+        return sorted({night.patient for night in self.nights})
+
+    @property
+    def digest(self) -> str:
+        digest = hashlib.sha256(type(self).__name__.encode())
+        for night in self.nights:
+            digest.update(f"{night.patient}{night.inputs.path.name}".encode())
+            digest.update(night.labels.tobytes())
+        return digest.hexdigest()
+
+    def split(self, random: np.random.Generator) -> tuple[Self, Self]:
+        """Into the patients to learn from and those to stop on."""
+        classes: dict[str, set[int]] = defaultdict(set)
+        for night in self.nights:
+            classes[night.patient] |= set(np.unique(night.labels).tolist()) - {EXCLUDED}
+        mixed = sorted(patient for patient, seen in classes.items() if len(seen) > 1)
+        if len(mixed) < 2:
+            raise UnavailableError(
+                "a network needs two patients who each have epochs of more than one class: "
+                "one to learn from and one to stop on"
+            )
+        count = max(round(VALIDATION_SHARE * len(mixed)), 1 + (len(mixed) >= _TWO_VALIDATE_FROM))
+        held = set(random.permutation(mixed)[:count].tolist())
+        return (
+            type(self)([night for night in self.nights if night.patient not in held]),
+            type(self)([night for night in self.nights if night.patient in held]),
+        )
+
+
+class EpochLessons(Lessons):
+    """Each patient is undersampled to their rarer class, afresh in each pass."""
+
+    BATCH = 32
+
+    def batches(self, random: np.random.Generator, varied: bool) -> Iterator[Batch]:
+        picks = random.permutation(self.picks(random))
+        # Equal parts, since batch normalisation cannot learn from a remainder of one.
+        for part in np.array_split(picks, -(-len(picks) // self.BATCH)):
+            epochs = np.stack([self.nights[night].inputs.read(row, 1) for night, row in part])
+            labels = np.array([self.nights[night].labels[row] for night, row in part])
+            yield _varied_waveforms(epochs, random) if varied else epochs, labels
+
+    def picks(self, random: np.random.Generator) -> Picks:
+        by_patient = defaultdict(list)
+        for index, night in enumerate(self.nights):
+            by_patient[night.patient].append(index)
+        chosen = []
+        for own in by_patient.values():
+            classes = [self._of_class(own, label) for label in (0, 1)]
+            chosen += [random.permutation(rows)[: min(map(len, classes))] for rows in classes]
+        return np.concatenate(chosen)
+
+    def _of_class(self, nights: Sequence[int], label: int) -> Picks:
+        rows = [np.flatnonzero(self.nights[night].labels == label) for night in nights]
+        return np.column_stack([np.repeat(nights, list(map(len, rows))), np.concatenate(rows)])
+
+
+class StageLessons(EpochLessons):
+    """Undersampled over the whole cohort, since many a patient has no REM."""
+
+    def picks(self, random: np.random.Generator) -> Picks:
+        found = (self._of_class(range(len(self.nights)), label) for label in range(3))
+        classes = [rows for rows in found if len(rows)]
+        # The second rarest, or a handful of REM epochs would starve the other classes.
+        count = sorted(map(len, classes))[len(classes) - 2]
+        return np.concatenate([np.resize(random.permutation(c), (count, 2)) for c in classes])
+
+
+class FrameLessons(Lessons):
+    """Frames of 300 s that do not overlap. If varied, each pass cuts them in other places."""
+
+    BATCH = 8
+
+    def batches(self, random: np.random.Generator, varied: bool) -> Iterator[Batch]:
+        picks = [
+            (night, first)
+            for night in self.nights
+            for first in range(-varied * random.integers(FRAME_S), len(night.labels), FRAME_S)
+            if (night.labels[max(first, 0) : first + FRAME_S] != EXCLUDED).any()
+        ]
+        for part in np.array_split(random.permutation(len(picks)), -(-len(picks) // self.BATCH)):
+            own = [picks[index] for index in part]
+            frames = np.stack([night.inputs.read(first, FRAME_S) for night, first in own])
+            if varied:
+                frames += random.normal(0, _SPECTRUM_OFFSET_SD, frames[:, :1].shape)
+            yield frames, np.stack([_frame_labels(night.labels, first) for night, first in own])
+
+
+def _frame_labels(labels: Labels, first: int) -> Labels:
+    seconds = np.arange(first, first + FRAME_S)
+    inside = (seconds >= 0) & (seconds < len(labels))
+    return np.where(inside, labels.take(seconds, mode="clip"), EXCLUDED)
+
+
+def _varied_waveforms(epochs: Rows, random: np.random.Generator) -> Rows:
+    """Polarity, gain and timing differ between labs and say nothing about apnea."""
+    gains = random.choice([-1, 1], len(epochs)) * random.lognormal(0, _GAIN_SD, len(epochs))
+    reach = _LARGEST_SHIFT_S * WAVEFORM_RATE_HZ
+    shifts = random.integers(-reach, reach + 1, len(epochs))
+    moved = [gain * np.roll(e, shift) for e, gain, shift in zip(epochs, gains, shifts, strict=True)]
+    return np.array(moved, dtype=np.float32)

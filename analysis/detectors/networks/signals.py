@@ -1,0 +1,77 @@
+"""What the networks are fed. A row is NaN where the EEG cannot be trusted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.fft import rfft
+from scipy.signal.windows import hann
+
+from analysis.night import EPOCH_S, Channel, Recording, Samples
+from analysis.signals.band_power import SECONDS_PER_EPOCH
+from analysis.signals.quality import usable_epochs
+from analysis.signals.resampling import bridged, resampled
+
+Rows = NDArray[np.float32]
+
+WAVEFORM_RATE_HZ = 125
+EPOCH_SAMPLES = round(WAVEFORM_RATE_HZ * EPOCH_S)
+SPECTRUM_RATE_HZ = 200
+# One for each hertz. They stop short of the mains, and a rate of 96 Hz still holds them.
+FREQUENCY_COUNT = 48
+LOWEST_RATE_HZ = 2 * FREQUENCY_COUNT
+
+_WINDOW_S = 2
+# So that one movement does not outweigh a night.
+_LARGEST_Z = 5.0
+_SECONDS_PER_BLOCK = 4096
+
+
+def epoch_waveforms(recording: Recording, channel: Channel) -> Rows:
+    """Epochs by samples at 125 Hz, z-scored over the recording."""
+    epochs = _whole_epochs(recording, channel, WAVEFORM_RATE_HZ)
+    epochs[~usable_epochs(recording, channel)] = np.nan
+    return _z_scored(epochs, axis=None)
+
+
+def second_spectra(recording: Recording, channels: Sequence[Channel]) -> Rows:
+    """Seconds by each channel's frequencies: log power, each z-scored over the recording."""
+    spectra = np.hstack([_log_power(recording, channel) for channel in channels])
+    return np.clip(_z_scored(spectra, axis=0), -_LARGEST_Z, _LARGEST_Z)
+
+
+def _log_power(recording: Recording, channel: Channel) -> Samples:
+    """In a window of 2 s about the middle of each second."""
+    epochs = _whole_epochs(recording, channel, SPECTRUM_RATE_HZ)
+    usable = usable_epochs(recording, channel) & np.isfinite(epochs).all(axis=1)
+    length = _WINDOW_S * SPECTRUM_RATE_HZ
+    padded = np.pad(bridged(epochs.ravel()), (length - SPECTRUM_RATE_HZ) // 2, mode="reflect")
+    windows = sliding_window_view(padded, length)[::SPECTRUM_RATE_HZ]
+    power = np.empty((len(windows), FREQUENCY_COUNT))
+    for first in range(0, len(windows), _SECONDS_PER_BLOCK):
+        cuts = windows[first : first + _SECONDS_PER_BLOCK]
+        spectra = rfft((cuts - cuts.mean(axis=1, keepdims=True)) * hann(length, sym=False))
+        fine = np.abs(spectra[:, 1 : 1 + _WINDOW_S * FREQUENCY_COUNT]) ** 2
+        power[first : first + len(cuts)] = fine.reshape(len(cuts), -1, _WINDOW_S).sum(axis=2)
+    power[~np.repeat(usable, SECONDS_PER_EPOCH)] = np.nan
+    return np.log(power + np.finfo(np.float32).tiny)
+
+
+def _whole_epochs(recording: Recording, channel: Channel, rate_hz: int) -> Samples:
+    count, length = recording.epoch_count, round(rate_hz * EPOCH_S)
+    signal = resampled(channel, rate_hz)[: count * length]
+    # A rate that is no whole number can leave the last epoch a few samples short.
+    if shortfall := count * length - len(signal):
+        signal = np.pad(signal, (0, shortfall), mode="edge")
+    return signal.reshape(count, length)
+
+
+def _z_scored(rows: Samples, axis: int | None) -> Rows:
+    sound = np.isfinite(rows).all(axis=1)
+    scaled = np.full(rows.shape, np.nan, dtype=np.float32)
+    if sound.any():
+        kept = rows[sound]
+        spread = kept.std(axis=axis)
+        scaled[sound] = (kept - kept.mean(axis=axis)) / np.where(spread > 0, spread, 1)
+    return scaled

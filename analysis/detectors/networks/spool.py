@@ -1,0 +1,43 @@
+"""Each night's inputs in a file, so that a cohort does not have to fit in memory."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from analysis.detectors.networks.signals import Rows
+from analysis.night import Mask
+from analysis.night.files import write_whole
+
+
+@dataclass(frozen=True, eq=False)
+class Spooled:
+    path: Path
+    width: int
+    # The rows that hold no NaN.
+    sound: Mask
+
+    def read(self, first: int, count: int) -> Rows:
+        """Rows that are NaN, or that lie beyond either end, are zeros."""
+        rows = np.zeros((count, self.width), dtype=np.float32)
+        low, high = max(first, 0), min(first + count, len(self.sound))
+        # Opened for each read, since a cohort has more nights than a process may have open files.
+        with self.path.open("rb", buffering=0) as stream:
+            stream.seek(low * self.width * rows.itemsize)
+            stream.readinto(rows[low - first : high - first].data)
+        return rows
+
+
+def spooled(folder: Path, inputs: object, width: int, compute: Callable[[], Rows]) -> Spooled:
+    """`repr(inputs)` must differ whenever the rows could. Folds share the file."""
+    path = folder / f"{hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]}.rows"
+    flags = path.with_suffix(".sound")
+    if not flags.exists():
+        rows = compute()
+        sound = np.isfinite(rows).all(axis=1)
+        rows[~sound] = 0
+        write_whole(path, rows.data)
+        write_whole(flags, sound.tobytes())
+    return Spooled(path, width, np.fromfile(flags, dtype=bool))

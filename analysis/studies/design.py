@@ -1,0 +1,92 @@
+"""A study's cohort and settings, and what they mean for each detector."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from analysis.detectors.model import Model
+from analysis.detectors.networks import Cnn
+from analysis.detectors.protocol import (
+    Detector,
+    Trainable,
+    is_network,
+    needs_timed_events,
+    reads_eeg,
+)
+from analysis.detectors.registry import detectors_named
+from analysis.detectors.stage_rule import StageRule
+from analysis.night import UnavailableError
+from analysis.studies.cohort import Cohort, commonest
+from analysis.studies.folds import MIN_PATIENTS
+from analysis.studies.settings import Experiment, StudySettings
+from analysis.studies.teaching import teaching_members
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    cohort: Cohort
+    settings: StudySettings
+    # By detector; each is scored as it is.
+    models: Mapping[str, Model] = field(default_factory=dict)
+    # Whether to measure SPMI and IPMI too.
+    profiled: bool = True
+    # For finished folds, checkpoints and spooled nights. Its owner removes it when all is done.
+    scratch: Path | None = None
+
+    @property
+    def detectors(self) -> list[Detector]:
+        asked = [*self.settings.detectors, *self.models]
+        return detectors_named([*asked, *self.settings.controlled] if asked else ())
+
+    def refits(self, detector: Detector) -> bool:
+        return isinstance(detector, Trainable) and detector.name not in self.models
+
+    def labels_from(self, detector: Detector) -> str:
+        """The teacher is for the detectors that need timed events; if there is none, for those
+        that read signals. So the stage rule stays the baseline that it always is.
+        """
+        fitted = [other for other in self.detectors if self.refits(other) and self._runs(other)]
+        timed = [other for other in fitted if needs_timed_events(other)]
+        on_signals = [other for other in fitted if other.name != StageRule.name]
+        return self.settings.labels_from if detector in (timed or on_signals or fitted) else ""
+
+    def experiments(self, detector: Detector) -> tuple[Experiment, ...]:
+        asked = self.settings.experiments
+        if asked is None:
+            asked = tuple(Experiment) if is_network(detector) else ()
+        possible = {
+            Experiment.MASKING: reads_eeg(detector),
+            Experiment.LESIONING: isinstance(detector, Cnn),
+            Experiment.STAGE_NETWORK: isinstance(detector, Cnn) and self.refits(detector),
+        }
+        return tuple(experiment for experiment in asked if possible[experiment])
+
+    def usable(self, detector: Detector) -> Cohort:
+        """Raises UnavailableError if that is too few nights to study it on."""
+        if not self._runs(detector):
+            raise UnavailableError("a network takes long to train, so it is studied only if named")
+        usable = self.cohort.usable_by(detector)
+        if model := self.models.get(detector.name):
+            # A night that the detector cannot use may still show that the model knows its patient.
+            nights = (*self.cohort.members, *self.cohort.unscored)
+            seen = {member.patient for member in nights if model.card.trained_on(member.night)}
+            known = [member.night.name for member in usable.members if member.patient in seen]
+            usable = Cohort(
+                tuple(member for member in usable.members if member.patient not in seen),
+                {**usable.skipped, **dict.fromkeys(known, "the model was trained on this patient")},
+            )
+        if not usable.members:
+            raise UnavailableError(commonest(usable.skipped))
+        if self.refits(detector) and len(usable.patients) < MIN_PATIENTS:
+            others = f" (the others: {commonest(usable.skipped)})" if usable.skipped else ""
+            raise UnavailableError(
+                f"only {len(usable.patients)} of the patients can be used{others}, and it takes "
+                f"{MIN_PATIENTS} to leave one out"
+            )
+        if self.refits(detector) and not self.labels_from(detector):
+            teaching_members(detector, usable.members)
+        return usable
+
+    def _runs(self, detector: Detector) -> bool:
+        named = (*self.settings.detectors, *self.settings.controlled, *self.models)
+        return not is_network(detector) or detector.name in named

@@ -1,0 +1,77 @@
+"""Filter lesioning: which of the CNN's first kernels matter, and what do they pass?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.fft import rfft, rfftfreq
+
+from analysis.detectors.explanations import FoldLesions
+from analysis.detectors.networks import Cnn
+from analysis.detectors.networks.signals import WAVEFORM_RATE_HZ
+from analysis.detectors.protocol import Parameters
+from analysis.night import Samples
+from analysis.progress import Progress
+from analysis.studies.cohort import Member
+from analysis.studies.experiments.sample import counts_on, mean_mcc
+
+TOP_RANKS = 3
+_POINTS = 2 * WAVEFORM_RATE_HZ
+FREQUENCIES_HZ = rfftfreq(_POINTS, 1 / WAVEFORM_RATE_HZ)
+
+
+@dataclass(frozen=True, eq=False)
+class KernelSpectra:
+    # Ranks by `FREQUENCIES_HZ`: the mean over folds, against all kernels of all folds.
+    top_z: Samples
+    # Of every pair of kernels, in the order of folds and then of ranks.
+    correlations: Samples
+    # Mean correlations. Those between folds are None if there is only one.
+    within_folds: float
+    between_folds: float | None
+    top_between_folds: float | None
+
+
+def lesion_fold(
+    cnn: Cnn, parameters: Parameters, members: Sequence[Member], fold: int, progress: Progress
+) -> FoldLesions | None:
+    """None if no patient has an MCC."""
+    intact = mean_mcc(members, partial(counts_on, cnn, parameters))
+    if intact is None:
+        return None
+    kernels, lost = cnn.kernels(parameters), []
+    for kernel in range(len(kernels)):
+        progress(kernel / len(kernels), f"lesioning kernel {kernel + 1}")
+        mcc = mean_mcc(members, partial(counts_on, cnn, cnn.lesioned(parameters, kernel)))
+        lost.append(intact - (mcc or 0.0))
+    order = np.argsort(np.negative(lost), kind="stable")
+    ranked = kernels[order].astype(float).round(5).tolist()
+    return FoldLesions(fold, tuple(lost[kernel] for kernel in order), tuple(map(tuple, ranked)))
+
+
+def amplitude_spectra(fold: FoldLesions) -> Samples:
+    """Ranks by `FREQUENCIES_HZ`. Each kernel has unit energy: batch norm undoes its scale."""
+    kernels = np.array(fold.kernels)
+    energy = np.maximum(np.linalg.norm(kernels, axis=1, keepdims=True), 1e-12)
+    return np.abs(rfft(kernels / energy, _POINTS))
+
+
+def kernel_spectra(folds: Sequence[FoldLesions]) -> KernelSpectra:
+    by_fold = [amplitude_spectra(fold) for fold in folds]
+    every = np.concatenate(by_fold)
+    top = np.mean([spectra[:TOP_RANKS] for spectra in by_fold], axis=0)
+    correlations = np.atleast_2d(np.corrcoef(every))
+    owners = np.repeat(np.arange(len(folds)), list(map(len, by_fold)))
+    first = np.diff(owners, prepend=-1) > 0
+    apart = owners[:, None] != owners
+    several = len(folds) > 1
+    return KernelSpectra(
+        top_z=(top - every.mean(axis=0)) / np.maximum(every.std(axis=0), 1e-12),
+        correlations=correlations,
+        within_folds=float(correlations[~apart & ~np.eye(len(every), dtype=bool)].mean()),
+        between_folds=float(correlations[apart].mean()) if several else None,
+        top_between_folds=float(correlations[apart & np.outer(first, first)].mean())
+        if several
+        else None,
+    )

@@ -1,0 +1,90 @@
+"""The labels that a detector learns from, which need not be those that it is judged by."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.detectors.protocol import Detector, Parameters, needs_timed_events, training_labels
+from analysis.detectors.registry import detector_named
+from analysis.measures.labels import EXCLUDED
+from analysis.night import Event, EventKind, Night, Origin, Scoring, UnavailableError
+from analysis.night.cache import Arrays
+from analysis.studies.cohort import Member, commonest
+
+_ONLY_MARKS = (
+    "it learns from timed events, and the scoring only marks epochs "
+    "(`--labels-from airflow`, or “Labels from” on the page, lets it learn from that detector)"
+)
+
+
+def taught(
+    detector: Detector, members: Sequence[Member], labels_from: str = ""
+) -> tuple[Member, ...]:
+    """With the detector's own kind of labels. Nights that cannot teach it are left out."""
+    able, reasons = [], {}
+    if not labels_from:
+        members = teaching_members(detector, members)
+    for member in members:
+        try:
+            scoring = _teaching_scoring(member.night, labels_from)
+            if needs_timed_events(detector) and scoring.marks_only:
+                raise UnavailableError(f"it learns from timed events, and {labels_from} has none")
+        except UnavailableError as reason:
+            reasons[member.night.name] = str(reason)
+            continue
+        labels = training_labels(detector, member.night, scoring)
+        labels[member.labels == EXCLUDED] = EXCLUDED
+        able.append(replace(member, labels=labels))
+    if not able:
+        raise UnavailableError(commonest(reasons) if reasons else "there is no night to learn from")
+    return tuple(able)
+
+
+def teaching_members(detector: Detector, members: Sequence[Member]) -> Sequence[Member]:
+    """Those whose own scorings can teach it. Raises UnavailableError if none can."""
+    scorings = [(member, member.night.reference) for member in members if member.night.reference]
+    if not needs_timed_events(detector) or not any(s.marks_only for _, s in scorings):
+        return members
+    # Beside nights that have only marks, one without any event was surely scored by marks too.
+    if timed := [member for member, own in scorings if own.breathing and not own.marks_only]:
+        return timed
+    raise UnavailableError(_ONLY_MARKS)
+
+
+def _teaching_scoring(night: Night, labels_from: str) -> Scoring:
+    if labels_from:
+        try:
+            return _events_of(detector_named(labels_from), night)
+        except UnavailableError as reason:
+            raise UnavailableError(f"{labels_from} gives no labels: {reason}") from None
+    if night.reference is None or not night.reference.covers_breathing:
+        raise UnavailableError("no respiratory scoring")
+    return night.reference
+
+
+def _events_of(teacher: Detector, night: Night) -> Scoring:
+    """Cached, since every fold asks for them."""
+    teacher.require(night)
+
+    def detect() -> Arrays:
+        scoring = teacher.detect(night, Parameters())
+        events = [(event.onset_s, event.duration_s, event.timed) for event in scoring.breathing]
+        unassessed = np.array(sorted(scoring.unassessed), dtype=int)
+        return {"events": np.array(events).reshape(-1, 3), "unassessed": unassessed}
+
+    channels = [
+        (channel.key, channel.role.value, channel.site) for channel in night.signals.channels
+    ]
+    inputs = (teacher.name, channels, night.staging and night.staging.stages, night.bounds)
+    found = night.signals.cache.get("teacher", inputs, detect)
+    return Scoring(
+        name=teacher.name,
+        origin=Origin.DETECTOR,
+        events=tuple(
+            Event(onset_s, duration_s, EventKind.APNEA, timed=bool(timed))
+            for onset_s, duration_s, timed in found["events"].tolist()
+        ),
+        covers_breathing=True,
+        unassessed=frozenset(found["unassessed"].tolist()),
+    )
