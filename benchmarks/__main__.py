@@ -5,7 +5,15 @@ import os
 import platform
 import sys
 
-BENCHMARKS = ("whole_night", "large_recording", "paging", "study_cache", "physiology", "airflow")
+BENCHMARKS = (
+    "whole_night",
+    "large_recording",
+    "paging",
+    "study_cache",
+    "physiology",
+    "airflow",
+    "networks",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -5,8 +5,10 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
+from analysis.studies.training import TrainingSettings
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
+from app.api.training_options import TrainingOptions
 from app.services import models, training
 from app.services.models import Lineup, ModelEntry
 
@@ -17,7 +19,7 @@ class ModelId(BaseModel):
     id: int
 
 
-class NewModel(BaseModel):
+class NewModel(TrainingOptions):
     detector: str
     nights: list[int] = Field(default=[], description="By default every real night")
     name: str = ""
@@ -43,7 +45,8 @@ async def import_model(request: Request, workspace: CurrentWorkspace, user: Curr
 
 @router.post("/models/training", status_code=202)
 def train_model(new: NewModel, workspace: CurrentWorkspace, user: CurrentUser) -> ModelId:
-    return ModelId(id=training.start_training(workspace, user, new.detector, new.nights, new.name))
+    chosen = (new.detector, new.nights, new.name, TrainingSettings(**new.as_settings()))
+    return ModelId(id=training.start_training(workspace, user, *chosen))
 
 
 @router.get("/models/{key}.safetensors", response_class=FileResponse)

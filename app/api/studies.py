@@ -11,6 +11,7 @@ from analysis.results.summary import summarise
 from analysis.studies.settings import Control, StudySettings
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
+from app.api.training_options import TrainingOptions
 from app.services import studies, study_outputs
 from app.services.cohorts import ChosenNight
 from app.services.jobs import Status
@@ -19,18 +20,16 @@ from app.services.studies import StudyEntry
 router = APIRouter(prefix="/studies", tags=["studies"])
 
 
-class NewStudy(BaseModel):
+class NewStudy(TrainingOptions):
     name: str = ""
     nights: list[int] = Field(default=[], description="By default every real night")
     detectors: list[str] = Field(
-        default=[], description="All of them if this and `models` are empty"
+        default=[], description="All but the networks if this and `models` are empty"
     )
     models: list[int | str] = Field(default=[], description="Scored as they are: keys from /models")
-    controls: list[Control] = list(Control)
+    controls: list[Control] = Field(default=list(Control))
     controlled: list[str] = Field(default=[], description="The detectors whose controls are run")
-    folds: int | None = None
     three_stages: bool = Field(default=False, description="Shuffle within wake, REM and NREM")
-    seed: int = 0
     physiology: list[View] = Field(default=[], description="Views to add to its report")
 
 
@@ -51,7 +50,7 @@ class StudyDetail(StudyItem):
 @router.post("", status_code=202)
 def start_study(new: NewStudy, workspace: CurrentWorkspace, user: CurrentUser) -> StudyItem:
     chosen = (tuple(new.detectors), tuple(new.controls), tuple(new.controlled))
-    settings = StudySettings(*chosen, new.folds, new.three_stages, new.seed)
+    settings = StudySettings(*chosen, three_stages=new.three_stages, **new.as_settings())
     study_id = studies.start_study(
         workspace, user, settings, new.nights, new.models, new.name, new.physiology
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.detectors.model import Card
+from analysis.detectors.protocol import Recipe
 from analysis.detectors.registry import detectors_named
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import DetectorResult, NightResults
@@ -79,13 +80,21 @@ def card_paragraphs(card: Card) -> list[str]:
         f"Trained on {card.cohort}: {count_of(len(card.patients), 'patient')}, "
         f"{count_of(len(card.nights), 'night')}, {count_of(epochs, 'epoch')}."
     )
+    if card.labels_from:
+        trained += f" Its labels came from the {card.labels_from} detector."
     if card.mcc is not None:
-        trained += f" Leaving one patient out, MCC {wording.with_interval(card.mcc, card.mcc_ci)}."
+        how = f"In {card.folds} folds by patient" if card.folds else "Leaving one patient out"
+        trained += f" {how}, MCC {wording.with_interval(card.mcc, card.mcc_ci)}."
     return [
         " ".join(filter(None, (trained, card.credit))),
         *card.verdict[:1],
         " ".join(card.limits),
     ]
+
+
+def recipe_words(recipe: Recipe) -> str:
+    tuned = f", tuned in {count_of(recipe.tuning_trials, 'trial')}" * bool(recipe.tuning_trials)
+    return f"the {recipe.preset} preset{tuned}"
 
 
 def training_table(card: Card) -> Table:

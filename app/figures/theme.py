@@ -16,6 +16,7 @@ MUTED = "#5b6876"
 FAINT = "#b7c0ca"
 GRID = "#e6eaee"
 ACCENT = "#0b6aa2"
+WARNING = "#d55e00"
 DETECTOR = "#3b4a5a"
 UNUSABLE = "rgba(120,120,120,0.22)"
 

@@ -10,10 +10,12 @@ from dash.development.base_component import Component
 from analysis.detectors.model import Card
 from analysis.detectors.protocol import Detector, Trainable
 from analysis.detectors.registry import detector_named, detectors_named
+from analysis.studies.training import TrainingSettings
 from app.figures import wording
-from app.figures.detector_tables import card_paragraphs, training_table
+from app.figures.detector_tables import card_paragraphs, recipe_words, training_table
+from app.figures.explanations.card import card_sections
 from app.figures.wording import Table
-from app.pages import widgets
+from app.pages import training_options, widgets
 from app.pages.callbacks import callback, clicked, notify
 from app.pages.navigation import refresh_page
 from app.pages.night_chooser import night_chooser
@@ -22,6 +24,7 @@ from app.services import models, training
 from app.services.models import Lineup, ModelEntry
 
 _OFF, _USUAL = "off", "usual"
+_FIELDS = ("detector", "nights", "name", *training_options.FIELDS)
 
 
 def page(visit: Visit, query: dict[str, str]) -> list[Any]:
@@ -59,14 +62,14 @@ def follow_training(visit: Visit, _poll: int) -> Any:
 
 
 @callback(
-    Input("train-model", "n_clicks"),
-    State("train-detector", "value"),
-    State("train-nights", "value"),
-    State("train-name", "value"),
+    Input("train-model", "n_clicks"), *(State(f"train-{field}", "value") for field in _FIELDS)
 )
-def train_model(visit: Visit, _clicks: int, detector: str, nights: list[str], name: str) -> None:
+def train_model(visit: Visit, _clicks: int, *values: Any) -> None:
     clicked()
-    training.start_training(visit.workspace, visit.user, detector, list(map(int, nights)), name)
+    form = dict(zip(_FIELDS, values, strict=True))
+    chosen = (form["detector"], list(map(int, form["nights"])), form["name"])
+    settings = TrainingSettings(**training_options.chosen_options(form))
+    training.start_training(visit.workspace, visit.user, *chosen, settings)
     refresh_page()
 
 
@@ -100,6 +103,7 @@ def _card_page(card: Card) -> list[Any]:
         html.P(html.B(words) if not n else words) for n, words in enumerate(card.verdict)
     ]
     facts = [f"apneascope {card.software_version}", f"seed {card.seed}"]
+    facts += [recipe_words(card.recipe)] if card.recipe else []
     return [
         widgets.heading(f"{card.detector}: model card", facts),
         widgets.notice(wording.SYNTHETIC, "warning") if card.synthetic else None,
@@ -108,6 +112,7 @@ def _card_page(card: Card) -> list[Any]:
             "What it is", html.P(detector_named(card.detector).description), html.P(trained)
         ),
         widgets.card("Limits", html.Ul(limits)),
+        *(widgets.section(section, "card-figure") for section in card_sections(card)),
         widgets.card("Patients trained on", widgets.table(training_table(card))),
     ]
 
@@ -154,13 +159,12 @@ def _choice_row(detector: Detector, entries: Sequence[ModelEntry], lineup: Lineu
     if isinstance(detector, Trainable):
         usual = "The shipped model" if any(e.key == detector.name for e in own) else "No model yet"
     options = {_USUAL: usual} | {str(e.key): e.name for e in own if isinstance(e.key, int)}
-    data: Any = [{"value": v, "label": words} for v, words in (options | {_OFF: "Off"}).items()]
     label: Any = {"aria-label": f"{detector.name} runs with"}
-    chooser = dmc.Select(
-        id={"type": "runs-with", "detector": detector.name},
-        data=data,
-        value=_chosen(detector.name, lineup),
-        allowDeselect=False,
+    chooser = widgets.chooser(
+        {"type": "runs-with", "detector": detector.name},
+        None,
+        options | {_OFF: "Off"},
+        _chosen(detector.name, lineup),
         size="xs",
         w=190,
         **label,
@@ -171,12 +175,12 @@ def _choice_row(detector: Detector, entries: Sequence[ModelEntry], lineup: Lineu
 def _training_form(visit: Visit) -> Component:
     names = [detector.name for detector in detectors_named() if isinstance(detector, Trainable)]
     fields = [
-        dmc.Select(
-            id="train-detector", label="Detector", data=names, value=names[0], allowDeselect=False
-        ),
+        widgets.chooser("train-detector", "Detector", {name: name for name in names}, names[0]),
         html.Div(night_chooser(visit, "train-nights"), style={"flex": 1}),
         dmc.TextInput(id="train-name", label="Name", value="", placeholder="This lab's nights"),
         dmc.Button("Train", id="train-model"),
     ]
     advice = "It is fitted on all these nights, and tested by leaving patients out for its card."
-    return widgets.card("Train a model", dmc.Group(fields, align="end"), widgets.caption(advice))
+    parts = [dmc.Group(fields, align="end"), widgets.caption(advice)]
+    parts += training_options.option_fields("train")
+    return widgets.card("Train a model", dmc.Stack(parts, gap="xs"))

@@ -16,17 +16,10 @@ from app.services import lab
 
 def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
     found = lab.get_lab(visit.workspace)
-    papers: Any = [{"value": paper.value, "label": paper.capitalize()} for paper in Paper]
+    papers = {paper: paper.capitalize() for paper in Paper}
     details = [
         dmc.TextInput(id="lab-name", label="The lab's name", value=found.name, w=380),
-        dmc.Select(
-            id="lab-paper",
-            label="Paper",
-            value=found.paper,
-            data=papers,
-            allowDeselect=False,
-            w=110,
-        ),
+        widgets.chooser("lab-paper", "Paper", papers, found.paper, w=110),
         dmc.Button("Save", id="save-lab"),
     ]
     # A logo is small enough to travel through a callback.

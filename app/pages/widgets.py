@@ -1,6 +1,6 @@
 """The pieces that pages are made of, so that they look alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -93,6 +93,16 @@ def section(finding: Section, graph_type: str, *extras: Any) -> Component:
     if finding.table and len(finding.table.rows) > _MOST_ROWS_UNFOLDED:
         rows = html.Details([html.Summary(f"{len(finding.table.rows)} rows"), rows])
     return card(finding.title, caption(finding.caption), shown, rows, *extras, id=finding.key)
+
+
+def chooser(
+    chooser_id: Any, label: str | None, options: Mapping[Any, str], value: Any, **attributes: Any
+) -> Component:
+    """One of `options`, which gives the words for each value, is always chosen."""
+    data: Any = [{"value": str(key), "label": words} for key, words in options.items()]
+    return dmc.Select(
+        id=chooser_id, label=label, data=data, value=str(value), allowDeselect=False, **attributes
+    )
 
 
 def download_link(words: str, address: str, **attributes: Any) -> Component:

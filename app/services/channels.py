@@ -70,7 +70,7 @@ def correct_channels(
         row.warnings = list(dict.fromkeys([*current, *kept]))
         if remember:
             montages.remember(session, labels, after)
-        jobs.enqueue(session, user, JobKind.NIGHT, row.id)
+        jobs.enqueue(session, user.id, JobKind.NIGHT, row.id)
         audit.record(session, user, "corrected channels", row)
     jobs.wake(workspace, JobKind.NIGHT)
 

@@ -160,7 +160,7 @@ def _store(
         for scoring in night.scorings:
             saved = save_scoring(session, row.id, scoring, user.id)
             saved.is_reference = scoring is night.reference
-        jobs.enqueue(session, user, JobKind.NIGHT, row.id)
+        jobs.enqueue(session, user.id, JobKind.NIGHT, row.id)
         audit.record(session, user, "imported", row)
         session.flush()
         # Last, when only the commit is left: a row must never name a file that is not there.

@@ -70,13 +70,13 @@ def job_of(kind: JobKind, subject_id: int | ColumnElement[int]) -> ColumnElement
     return and_(JobRow.kind == kind, JobRow.subject_id == subject_id)
 
 
-def enqueue(session: Session, user: User, kind: JobKind, subject_id: int) -> None:
+def enqueue(session: Session, user_id: int, kind: JobKind, subject_id: int) -> None:
     """A run in progress loses its lease, and so cannot store a result that is out of date."""
     job = session.scalar(select(JobRow).where(job_of(kind, subject_id)).with_for_update())
     job = job or JobRow(kind=kind, subject_id=subject_id)
     job.status, job.progress, job.activity = Status.QUEUED, 0.0, "Waiting for a worker"
     job.error, job.attempts, job.lease, job.lease_until = None, 0, None, None
-    job.queued_by, job.queued_at = user.id, utc_now()
+    job.queued_by, job.queued_at = user_id, utc_now()
     session.add(job)
 
 
@@ -84,7 +84,7 @@ def take_or_enqueue(session: Session, user: User, kind: JobKind, subject_id: int
     """For a small follow-up that the caller does itself, unless the job has yet to be done."""
     job = session.scalars(select(JobRow).where(job_of(kind, subject_id)).with_for_update()).one()
     was_done = job.status == Status.DONE
-    enqueue(session, user, kind, subject_id)
+    enqueue(session, user.id, kind, subject_id)
     return _lease(job) if was_done else None
 
 

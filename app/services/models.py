@@ -16,7 +16,7 @@ from analysis.detectors.model_files import (
     load_model,
     shipped_models,
 )
-from analysis.detectors.registry import detector_named, detectors_named
+from analysis.detectors.registry import detector_named, detectors_named, require_installed
 from analysis.night import InputError
 from app.db.database import lock_file_store
 from app.db.tables import CardRow, ChoiceRow, JobRow, ModelRow
@@ -79,6 +79,7 @@ def choose(
         raise InputError("At least one detector must run.")
     if model_id is not None and load(workspace, model_id).card.detector != name:
         raise InputError(f"That is not a model for {name}.")
+    require_installed([name] * (model_id is not None))
     with workspace.db.write() as session:
         session.merge(ChoiceRow(detector=name, runs=runs, model_id=model_id))
         audit.record(session, user, "chose what runs", detail=name)
@@ -116,10 +117,12 @@ def find_card(workspace: Workspace, digest: str) -> Card:
     if card := next((card for card in cards if card_digest(card) == digest), None):
         return card
     with workspace.db.read() as session:
-        row = session.get(CardRow, digest) if digest.isalnum() else None
-    if row is None:
-        raise NotFoundError("There is no such model card.")
-    return CARD_JSON.validate_python(row.content)
+        stored = session.scalars(select(CardRow.content)).all()
+    # Hashed afresh, because a card that an earlier version stored has since gained fields.
+    for card in map(CARD_JSON.validate_python, stored):
+        if card_digest(card) == digest:
+            return card
+    raise NotFoundError("There is no such model card.")
 
 
 def model_path(workspace: Workspace, key: ModelKey) -> Path:
@@ -165,6 +168,7 @@ def delete_model(workspace: Workspace, user: User, model_id: int) -> None:
         session.execute(delete(JobRow).where(job_of(JobKind.TRAINING, row.id)))
         session.delete(row)
         audit.record(session, user, "deleted a model", detail=f"model {model_id}")
+    workspace.clear_scratch(JobKind.TRAINING, model_id)
     with workspace.db.write() as session:
         lock_file_store(session)
         if row.sha256 and not session.scalar(

@@ -79,7 +79,7 @@ def _storing(results: NightResults, claim: Claim) -> Store:
 def analyse_again(workspace: Workspace, user: User, night_id: int) -> None:
     with workspace.db.write() as session:
         row = night_row(session, night_id)
-        jobs.enqueue(session, user, JobKind.NIGHT, row.id)
+        jobs.enqueue(session, user.id, JobKind.NIGHT, row.id)
         audit.record(session, user, "reanalysed", row)
     jobs.wake(workspace, JobKind.NIGHT)
 

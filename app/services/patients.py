@@ -74,7 +74,7 @@ def edit_patient(workspace: Workspace, user: User, patient_id: int, details: Pat
         # Whether a model was trained on a patient goes by their code.
         for night_id in session.scalars(select(NightRow.id).filter_by(patient_id=row.id)).all():
             if recoded:
-                jobs.enqueue(session, user, JobKind.NIGHT, night_id)
+                jobs.enqueue(session, user.id, JobKind.NIGHT, night_id)
     if recoded:
         jobs.wake(workspace, JobKind.NIGHT)
 

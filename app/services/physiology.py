@@ -74,7 +74,7 @@ def queue_view(
     described = VIEW_REQUEST_JSON.dump_python(request, mode="json")
     session.add(row := ViewRow(key=key, request=described, **owner))
     session.flush()
-    jobs.enqueue(session, user, JobKind.VIEW, row.id)
+    jobs.enqueue(session, user.id, JobKind.VIEW, row.id)
     oldest = (
         select(ViewRow.id).filter_by(**owner).order_by(ViewRow.id.desc()).offset(_KEPT_FOR_EACH)
     )
@@ -96,7 +96,7 @@ def find_view(workspace: Workspace, view_id: int) -> ViewEntry:
 
 def retry_view(workspace: Workspace, user: User, view_id: int) -> None:
     with workspace.db.write() as session:
-        jobs.enqueue(session, user, JobKind.VIEW, view_row(session, view_id).id)
+        jobs.enqueue(session, user.id, JobKind.VIEW, view_row(session, view_id).id)
     jobs.wake(workspace, JobKind.VIEW)
 
 

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, and_, delete, or_, select, update
 from sqlalchemy.orm import Session
 
+from analysis.detectors.registry import require_installed
 from analysis.formats.text import printable
 from analysis.night import InputError
 from analysis.physiology.views import View
@@ -60,6 +61,7 @@ def start_study(
 ) -> int:
     settings.check()
     fitted = [models.load(workspace, key).card.detector for key in model_keys]
+    require_installed(fitted)
     if len(set(fitted)) < len(fitted):
         raise InputError("A study takes one fitted model for each detector at most.")
     with workspace.db.read() as session:
@@ -94,7 +96,7 @@ def resume_study(workspace: Workspace, user: User, study_id: int) -> None:
         for job in session.scalars(
             select(JobRow).where(_jobs_of(row), stopped).order_by(JobRow.id)
         ).all():
-            jobs.enqueue(session, user, JobKind(job.kind), job.subject_id)
+            jobs.enqueue(session, user.id, JobKind(job.kind), job.subject_id)
         audit.record(session, user, "resumed a study", detail=f"study {row.id}")
     jobs.wake(workspace, JobKind.FOLD)
 
@@ -105,6 +107,7 @@ def delete_study(workspace: Workspace, user: User, study_id: int) -> None:
         session.execute(delete(JobRow).where(_jobs_of(row)))
         session.delete(row)
         audit.record(session, user, "deleted a study", detail=f"study {study_id}")
+    workspace.clear_scratch(JobKind.STUDY, study_id)
 
 
 def request_view(workspace: Workspace, user: User, study_id: int, request: ViewRequest) -> int:
@@ -164,7 +167,7 @@ def _queue(workspace: Workspace, user: User, request: StudyRequest, name: str) -
         session.add(row := StudyRow(name=name, settings=settings, created_by=user.id))
         session.flush()
         row.name = name or f"Study {row.id}"
-        jobs.enqueue(session, user, JobKind.STUDY, row.id)
+        jobs.enqueue(session, user.id, JobKind.STUDY, row.id)
         for view in request.physiology:
             queue_view(session, user, ViewRequest(view), study_id=row.id)
         audit.record(session, user, "started a study", detail=f"study {row.id}")

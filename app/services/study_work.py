@@ -17,7 +17,6 @@ from analysis.studies.study import assemble_study, checked_tasks
 from analysis.studies.tasks import Task
 from app.db.tables import JobRow, LeftOutRow, NightRow, StudyTaskRow
 from app.services import jobs, models
-from app.services.access import User
 from app.services.cohorts import load_cohort
 from app.services.jobs import Claim, JobKind, Store
 from app.services.studies import REQUEST_JSON, STUDY_JSON, fold_jobs, study_row
@@ -46,6 +45,7 @@ def plan_or_assemble(workspace: Workspace, claim: Claim, progress: Progress) -> 
         row.result = study
         session.execute(delete(JobRow).where(fold_jobs(row)))
         session.execute(delete(StudyTaskRow).filter_by(study_id=row.id))
+        workspace.clear_scratch(JobKind.STUDY, row.id)
 
     return store
 
@@ -56,7 +56,7 @@ def run_fold(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
         settings = study_row(session, part.study_id).settings
     task = _TASK_JSON.validate_python(part.task)
     progress(0.0, str(task))
-    result = run_task(_design(workspace, part.study_id, json.dumps(settings)), task)
+    result = run_task(_design(workspace, part.study_id, json.dumps(settings)), task, progress)
     night_ids = {night.name: night.id for night in REQUEST_JSON.validate_python(settings).nights}
 
     def store(session: Session) -> None:
@@ -79,7 +79,7 @@ def run_fold(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
             .where(StudyTaskRow.result.is_(None))
         )
         if session.scalar(waiting.limit(1)) is None:
-            jobs.enqueue(session, User(claim.user_id, ""), JobKind.STUDY, study.id)
+            jobs.enqueue(session, claim.user_id, JobKind.STUDY, study.id)
 
     return store
 
@@ -90,15 +90,17 @@ def _queueing(tasks: list[Task], claim: Claim) -> Store:
             described = _TASK_JSON.dump_python(task, mode="json")
             session.add(row := StudyTaskRow(study_id=claim.subject_id, task=described))
             session.flush()
-            jobs.enqueue(session, User(claim.user_id, ""), JobKind.FOLD, row.id)
+            jobs.enqueue(session, claim.user_id, JobKind.FOLD, row.id)
 
     return store
 
 
 @lru_cache(maxsize=1)
-def _design(workspace: Workspace, _study_id: int, settings: str) -> Design:
+def _design(workspace: Workspace, study_id: int, settings: str) -> Design:
     """Kept from one fold to the next, with the features that its nights hold."""
     request = REQUEST_JSON.validate_json(settings)
     fitted = (models.load(workspace, key) for key in request.models)
     by_detector = {model.card.detector: model for model in fitted}
-    return Design(load_cohort(workspace, request.nights), request.settings, by_detector)
+    cohort = load_cohort(workspace, request.nights)
+    scratch = workspace.scratch_folder(JobKind.STUDY, study_id)
+    return Design(cohort, request.settings, by_detector, scratch=scratch)

@@ -1,5 +1,6 @@
 """One installation: its database, files and queue."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +26,13 @@ class Workspace:
     def cache_folder(self, night_id: int) -> Path:
         """Safe to delete at any time."""
         return self.settings.data_dir / "cache" / str(night_id)
+
+    def scratch_folder(self, kind: str, subject_id: int) -> Path:
+        """For a study's or a training's checkpoints. Deleting it costs only time."""
+        return self.settings.data_dir / "cache" / "unfinished" / f"{kind}-{subject_id}"
+
+    def clear_scratch(self, kind: str, subject_id: int) -> None:
+        shutil.rmtree(self.scratch_folder(kind, subject_id), ignore_errors=True)
 
     def close(self) -> None:
         self.celery.close()

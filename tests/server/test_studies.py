@@ -89,3 +89,15 @@ def test_a_foreign_model_file_is_refused_and_runs_no_code(client, tmp_path):
     answer = upload(client, [tmp_path / "forest.pkl"], f"{API}/models")
     assert answer.json()["detail"].startswith("forest.pkl is not an apneascope model")
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_network_trains_in_the_worker_and_its_checkpoints_go_when_it_is_done(
+    client, workspace, nights, work
+):
+    asked = {"detector": "crnn", "nights": nights[:2], "labels_from": "airflow", "preset": "quick"}
+    client.post(f"{API}/models/training", json=asked)
+    run_waiting(workspace, JobKind.TRAINING)
+    card = client.get(f"{API}/models").json()[0]["card"]
+    assert (card["labels_from"], card["recipe"]["preset"]) == ("airflow", "quick")
+    assert card["curve"]["passes"]
+    assert not list((workspace.settings.data_dir / "cache/unfinished").iterdir())

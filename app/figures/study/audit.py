@@ -12,8 +12,9 @@ from analysis.studies.settings import Control
 from analysis.studies.study import Study
 from analysis.studies.verdicts import verdict
 from app.figures import theme, wording
+from app.figures.means import Row, estimate_rows
 from app.figures.section import Section
-from app.figures.theme import Figure, Part
+from app.figures.theme import Figure
 from app.figures.wording import NO_FIGURE, Table
 
 _SHUFFLES_CAPTION = (
@@ -36,13 +37,12 @@ _COMPARISONS_CAPTION = (
     "The mean difference in MCC over the patients that both detectors scored, with a paired "
     "t-test. The p-values are not corrected for the number of pairs."
 )
-_WARNING_COLOUR = "#d55e00"
-_LOOKS = {
+LOOKS = {
     None: (theme.ACCENT, "diamond"),
     Control.SHUFFLE: (theme.MUTED, "circle-open"),
     Control.STAGE_SHUFFLE: (theme.MUTED, "circle"),
-    Control.POOLED: (_WARNING_COLOUR, "square"),
-    Control.POOLED_SHUFFLE: (_WARNING_COLOUR, "square-open"),
+    Control.POOLED: (theme.WARNING, "square"),
+    Control.POOLED_SHUFFLE: (theme.WARNING, "square-open"),
 }
 
 
@@ -140,53 +140,12 @@ def _bayesian_row(study: Study, run: _Run) -> tuple[str, ...]:
 
 
 def _runs_figure(runs: Sequence[_Run]) -> Figure | None:
-    drawn = [(run, run.mcc) for run in runs if run.mcc]
-    if not drawn:
-        return None
-    labels = [f"{run.detector}: {run.caption.lower()}" for run, _ in drawn]
-    lowest = min(mcc.interval[0] if mcc.interval else mcc.mean for _, mcc in drawn)
-    x_axis = theme.axis(
-        "MCC",
-        range=[min(lowest, -0.1) - 0.05, 1.03],
-        zeroline=True,
-        zerolinecolor=theme.MUTED,
-        fixedrange=True,
-    )
-    y_axis = theme.axis(
-        tickvals=[-row for row in range(len(drawn))],
-        ticktext=labels,
-        range=[0.4 - len(drawn), 0.6],
-        showgrid=False,
-        fixedrange=True,
-    )
-    return theme.figure(
-        [_point(run, mcc, -row) for row, (run, mcc) in enumerate(drawn)],
-        60 + 32 * len(drawn),
-        xaxis=x_axis,
-        yaxis=y_axis,
-        margin={"l": 20 + round(6.2 * max(map(len, labels))), "r": 14, "t": 10, "b": 46},
-    )
-
-
-def _point(run: _Run, mcc: Estimate, y: int) -> Part:
-    colour, symbol = _LOOKS[run.control]
-    low, high = mcc.interval or (mcc.mean, mcc.mean)
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": run.caption,
-        "x": [mcc.mean],
-        "y": [y],
-        "error_x": {
-            "type": "data",
-            "array": [high - mcc.mean],
-            "arrayminus": [mcc.mean - low],
-            "color": colour,
-            "thickness": 1.5,
-        },
-        "marker": {"symbol": symbol, "size": 10, "color": colour},
-        "hovertemplate": f"MCC {wording.estimated(mcc)}<extra></extra>",
-    }
+    rows = [
+        Row(f"{run.detector}: {run.caption.lower()}", run.mcc, *LOOKS[run.control])
+        for run in runs
+        if run.mcc
+    ]
+    return estimate_rows(rows) if rows else None
 
 
 def _p(p: float | None) -> str:

@@ -4,6 +4,9 @@ from analysis.studies.patient_scores import patient_scores
 from analysis.studies.study import Study
 from app.figures import patient_scores as scores
 from app.figures import wording
+from app.figures.detector_tables import recipe_words
+from app.figures.explanations import experiment_sections
+from app.figures.explanations.curves import curves_section
 from app.figures.section import Section
 from app.figures.study.audit import audit_sections
 from app.figures.study.cohort import cohort_sections
@@ -17,6 +20,7 @@ def study_sections(study: Study) -> list[Section]:
     return [
         *_scores(study),
         *audit_sections(study),
+        *_explained(study),
         *performance_sections(study),
         *event_sections(study),
         *modulation_sections(study),
@@ -38,6 +42,11 @@ def study_footing(study: Study) -> str:
     how = [f"Scored without fitting: {', '.join(fixed)}."] * bool(fixed)
     if len(fixed) < len(study.detectors):
         how.insert(0, "Each patient was scored by models fitted on other patients only.")
+    if taught := [name for name in study.taught if name in study.detectors]:
+        how.append(
+            f"{', '.join(taught)} learned from the {study.settings.labels_from} detector's "
+            "events, and was judged by the scorings."
+        )
     counts = wording.count_of(len(study.patients), "patient"), wording.count_of(nights, "night")
     return " ".join([f"{', '.join(counts)}.", *how])
 
@@ -69,6 +78,14 @@ def _scores(study: Study) -> list[Section]:
     ]
 
 
+def _explained(study: Study) -> list[Section]:
+    sections = []
+    for name, found in study.explanations.items():
+        sections += experiment_sections(name, found)
+        sections += [curves_section(name, found.curves)] if found.curves else []
+    return sections
+
+
 def _left_out(study: Study) -> list[Section]:
     table = left_out_table(study)
     caption = "Compare two detectors' means only where their patients are the same."
@@ -86,6 +103,8 @@ def _record(study: Study) -> Table:
         ("Controls", ", ".join(controls) or "None"),
         ("Shuffled within", "wake, REM and NREM" if settings.three_stages else "the five stages"),
     ]
+    if any(found.curves for found in study.explanations.values()):
+        rows.append(("Networks", wording.sentence(recipe_words(settings.recipe))))
     rows += [
         (f"Night {night.name}", f"Patient {patient}; scoring {night.scoring}")
         for patient, profile in study.patients.items()

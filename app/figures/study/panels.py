@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from app.figures import theme
 from app.figures.theme import Figure, Part
 
@@ -73,6 +75,21 @@ def patient_dots(points: Mapping[str, tuple[float, float]], hover: str, **marker
         "hovertemplate": f"%{{customdata}}: {hover}<extra></extra>",
         "marker": {"size": 7, "color": theme.ACCENT, "opacity": 0.8, **marker},
         "showlegend": False,
+    }
+
+
+def line(
+    name: str, x: ArrayLike, y: ArrayLike, hover: str, colour: str, width: float = 1.8
+) -> Part:
+    """`name` and `hover` are markup."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": theme.values(x),
+        "y": theme.values(y),
+        "line": {"color": colour, "width": width},
+        "hovertemplate": f"%{{fullData.name}}: {hover}<extra></extra>",
     }
 
 

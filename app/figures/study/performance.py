@@ -9,7 +9,7 @@ from analysis.studies.descriptions.roc import Curve, Roc, describe_roc
 from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
-from app.figures.study.panels import CELL_SCALE, Panel, grid, guide
+from app.figures.study.panels import CELL_SCALE, Panel, grid, guide, line
 from app.figures.study.phrases import cell, left_out, mean_and_sd
 from app.figures.theme import Figure, Part
 from app.figures.wording import Table, count_of
@@ -56,25 +56,18 @@ def _roc_section(rocs: Mapping[str, Roc]) -> Section:
 
 
 def _roc_panel(detector: str, roc: Roc) -> Panel | None:
-    def line(curve: Curve, name: str, colour: str, width: float) -> Part:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": theme.values([100 * rate for rate in curve.false_positive_rate], 1),
-            "y": theme.values([100 * rate for rate in curve.sensitivity], 1),
-            "line": {"color": colour, "width": width},
-            "hovertemplate": "%{fullData.name}: finds %{y:.0f}% of positive epochs, flags "
-            "%{x:.0f}% of negative ones<extra></extra>",
-        }
+    def drawn(curve: Curve, name: str, colour: str, width: float) -> Part:
+        x, y = ([round(100 * rate, 1) for rate in own] for own in vars(curve).values())
+        hover = "finds %{y:.0f}% of positive epochs, flags %{x:.0f}% of negative ones"
+        return line(name, x, y, hover, colour, width)
 
     if isinstance(roc.auc, Missing) or isinstance(roc.mean_curve, Missing):
         return None
     traces = [guide([0, 100], [0, 100], "dot")]
     for fold in roc.folds:
         name = theme.plain(fold.patients[0]) if len(fold.patients) == 1 else f"Fold {fold.fold + 1}"
-        traces.append(line(fold.curve, f"{name} (AUC {fold.auc:.2f})", theme.FAINT, 1))
-    traces.append(line(roc.mean_curve, "Mean", theme.ACCENT, 2.4))
+        traces.append(drawn(fold.curve, f"{name} (AUC {fold.auc:.2f})", theme.FAINT, 1))
+    traces.append(drawn(roc.mean_curve, "Mean", theme.ACCENT, 2.4))
     subtitle = f"AUC {mean_and_sd(roc.auc)}, {count_of(roc.auc.count, 'fold')}"
     return Panel(theme.plain(detector), subtitle, traces)
 

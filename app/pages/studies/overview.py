@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
-from analysis.detectors.protocol import Trainable
+from analysis.detectors.protocol import Trainable, is_network
 from analysis.detectors.registry import detectors_named
 from analysis.night import InputError
 from analysis.physiology.views import View
@@ -15,7 +15,7 @@ from analysis.studies.settings import Control, StudySettings, controls_named
 from app.figures import patient_scores as figures
 from app.figures import wording
 from app.figures.wording import Table
-from app.pages import widgets
+from app.pages import training_options, widgets
 from app.pages.callbacks import callback, clicked
 from app.pages.navigation import go_to
 from app.pages.night_chooser import night_chooser
@@ -35,6 +35,7 @@ _FIELDS = (
     "groups",
     "seed",
     "physiology",
+    *training_options.FIELDS,
 )
 
 
@@ -71,6 +72,7 @@ def start_study(visit: Visit, _clicks: int, *values: Any) -> None:
         folds=int(form["folds"]) if form["folds"] else None,
         three_stages=form["groups"] == "3",
         seed=int(form["seed"] or 0),
+        **training_options.chosen_options(form),
     )
     nights = [int(night) for night in form["nights"]]
     fitted = [int(key) if key.isdigit() else key for key in form["models"]]
@@ -98,16 +100,14 @@ def _earlier(entries: Sequence[StudyEntry]) -> Component:
 def _form(visit: Visit) -> Component:
     detectors = detectors_named()
     names = [detector.name for detector in detectors]
+    usual = [detector.name for detector in detectors if not is_network(detector)]
     fitted: Any = [
         {"value": str(entry.key), "label": f"{entry.detector}: {entry.name}"}
         for entry in models.list_models(visit.workspace)
         if entry.card
     ]
     controls = {c.value: c.caption for c in Control if c is not Control.POOLED_SHUFFLE}
-    groups: Any = [
-        {"value": "5", "label": "The five stages"},
-        {"value": "3", "label": "Wake, REM and NREM"},
-    ]
+    groups = {"5": "The five stages", "3": "Wake, REM and NREM"}
     choices = [
         night_chooser(visit, "study-nights"),
         dmc.MultiSelect(
@@ -120,7 +120,7 @@ def _form(visit: Visit) -> Component:
         dmc.MultiSelect(
             id="study-controlled",
             label="Run the controls on",
-            description="By default eeg-stage-forest and eeg-forest, as Zhang et al. did.",
+            description="By default eeg-stage-forest, eeg-forest and any network.",
             data=[detector.name for detector in detectors if isinstance(detector, Trainable)],
             value=[],
         ),
@@ -135,27 +135,26 @@ def _form(visit: Visit) -> Component:
             allowDecimal=False,
             w=140,
         ),
-        dmc.Select(
-            id="study-groups", label="Shuffle within", data=groups, value="5", allowDeselect=False
-        ),
+        widgets.chooser("study-groups", "Shuffle within", groups, "5"),
         dmc.NumberInput(id="study-seed", label="Seed", value=0, min=0, allowDecimal=False, w=90),
         dmc.Button("Run the study", id="start-study"),
     ]
     parts = [
-        _ticks("study-detectors", "Detectors", {name: name for name in names}),
-        _ticks("study-controls", "Controls", controls),
-        _ticks("study-physiology", "Physiology in the report", {v: v.caption for v in View}, False),
+        _ticks("study-detectors", "Detectors", {name: name for name in names}, usual),
+        _ticks("study-controls", "Controls", controls, list(controls)),
+        _ticks("study-physiology", "Physiology in the report", {v: v.caption for v in View}, []),
         dmc.SimpleGrid(choices, cols=3),
+        *training_options.option_fields("study"),
         dmc.Group(small, align="end"),
     ]
     return widgets.card("A new study", dmc.Stack(parts, gap="sm"))
 
 
-def _ticks(group_id: str, label: str, options: dict[str, str], ticked: bool = True) -> Component:
+def _ticks(group_id: str, label: str, options: dict[str, str], ticked: list[str]) -> Component:
     boxes = dmc.Group(
         [dmc.Checkbox(value=value, label=words) for value, words in options.items()], mt=4
     )
-    return dmc.CheckboxGroup(boxes, id=group_id, label=label, value=list(options) if ticked else [])
+    return dmc.CheckboxGroup(boxes, id=group_id, label=label, value=ticked)
 
 
 def _models_in_use(stored: StoredScores) -> Component:
