@@ -1,10 +1,13 @@
 """Settings, from environment variables that start with APNEASCOPE_."""
 
 from pathlib import Path
+from typing import Literal
 
 import platformdirs
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from analysis.night.errors import InputError
 
 
 class Settings(BaseSettings):
@@ -16,6 +19,17 @@ class Settings(BaseSettings):
     broker_url: str = Field(default="", repr=False)
     # The owner's. By default one is made on the first start and kept in `data_dir`.
     token: SecretStr | None = None
+    # Make no token for the owner, even before there is an administrator.
+    accounts_only: bool = False
+    sign_in_hours: float = Field(default=12, gt=0, le=24 * 365)
+    # The names by which browsers reach this server, with commas between them.
+    allowed_hosts: str = ""
+    # How long a silent worker keeps its job.
+    lease_seconds: float = Field(default=30, ge=1, le=3600)
+    log_format: Literal["text", "json"] = "text"
+    log_level: Literal["info", "warning", "error"] = "warning"
+    # A file that a running worker keeps touching, for a health check.
+    worker_pulse: Path | None = None
 
     @field_validator("data_dir")
     @classmethod
@@ -26,3 +40,14 @@ class Settings(BaseSettings):
         """What another process needs to work on the same data."""
         names = ("data_dir", "database_url", "broker_url")
         return {f"APNEASCOPE_{name.upper()}": str(getattr(self, name)) for name in names}
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = f"APNEASCOPE_{str(first['loc'][0]).upper()}"
+        raise InputError(
+            f"{name} is not valid: {first['msg'][0].lower()}{first['msg'][1:]}."
+        ) from None

@@ -16,12 +16,14 @@ from app.cli import commands
 
 TOKEN = "a-token-for-tests"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
+HOME = "http://localhost"
 PROGRAM = Path(sys.executable).parent / "apneascope"
 
 
-def run(*arguments, env=None):
+def run(*arguments, env=None, input=None):
     """In this process, which is quicker. An exception other than a refusal fails the test."""
-    return CliRunner().invoke(commands, list(map(str, arguments)), env=env, catch_exceptions=False)
+    words = list(map(str, arguments))
+    return CliRunner().invoke(commands, words, input, env=env, catch_exceptions=False)
 
 
 def environment(data_dir, **settings):
@@ -68,7 +70,7 @@ def serving(data_dir, *options, program=PROGRAM, **settings):
         command, env=env, cwd=data_dir.parent, stdout=subprocess.PIPE, text=True
     ) as process:
         try:
-            links = (re.search(r"(http://\S+)/\?token=\S+", line) for line in process.stdout)
+            links = (re.search(r"(http://[^/\s]+)/\S*", line) for line in process.stdout)
             link = next(filter(None, links))
             with httpx.Client(base_url=link[1], headers=BEARER, timeout=60, trust_env=False) as api:
                 yield Server(process, link[0], link[1], api)

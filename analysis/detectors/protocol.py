@@ -100,7 +100,7 @@ def reads_eeg(detector: Detector) -> bool:
 
 
 def is_network(detector: Detector) -> bool:
-    """One that says so needs PyTorch, and is studied only if it is named."""
+    """One that says so needs PyTorch, and runs only if it is named."""
     return bool(getattr(detector, "is_network", False))
 
 

@@ -33,6 +33,11 @@ def detectors_named(names: Iterable[str] = ()) -> list[Detector]:
     return [detector_named(name) for name in dict.fromkeys(names) or _DETECTORS]
 
 
+def usual_names() -> list[str]:
+    """Networks need an extra and are slow to start and to train, so they run only if named."""
+    return [name for name, detector in _DETECTORS.items() if not is_network(detector)]
+
+
 def require_installed(names: Iterable[str]) -> None:
     """For detectors that the user asked for by name."""
     for name in names:

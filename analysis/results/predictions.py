@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from analysis.detectors.model import Card, Model
 from analysis.detectors.model_files import shipped_models
 from analysis.detectors.protocol import Detector, Parameters, Trainable
-from analysis.detectors.registry import detectors_named
+from analysis.detectors.registry import detectors_named, usual_names
 from analysis.detectors.staging import STAGER, automatic_stages
 from analysis.night import Night, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched
@@ -44,12 +44,12 @@ def predict(
     models: Mapping[str, Model] | None = None,
     progress: Progress = unwatched,
 ) -> Predictions:
-    """Runs the named detectors, or all. Each of `models` runs too, in place of the shipped one.
+    """Runs the named detectors, or the usual ones. Each of `models` stands in for a shipped one.
 
     A night that nobody staged is staged automatically first.
     """
     given = dict(models or {})
-    detectors = detectors_named([*names, *given] if names else ())
+    detectors = detectors_named([*(names or usual_names()), *given])
     available = shipped_models() | given
     night, made, skipped = night.as_people_scored(), [], {}
     if night.staging is None:

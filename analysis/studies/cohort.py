@@ -13,6 +13,8 @@ from analysis.night import Channel, Night, Recording, UnavailableError
 from analysis.night.montage import eeg_channels, muscle_channels
 from analysis.signals.subbands import LOWEST_RATE_HZ
 
+COPY_OF = "a copy of {}, which is filed as another patient"
+
 
 @dataclass(frozen=True, eq=False)
 class Member:
@@ -90,8 +92,7 @@ def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None 
         twins = (owners[digest] for digest in digests if digest in owners)
         # Under another code, a copy would sit in training while its original is tested.
         if twin := next((twin for twin in twins if _code(twin) != _code(night)), None):
-            copy = f"a copy of {twin.name}, which is filed as another patient"
-            skipped.setdefault(night.name, copy)
+            skipped.setdefault(night.name, COPY_OF.format(twin.name))
             same = patients[_code(twin)]
             patients = {code: same if own == patient else own for code, own in patients.items()}
         else:

@@ -13,7 +13,7 @@ from analysis.detectors.protocol import (
     needs_timed_events,
     reads_eeg,
 )
-from analysis.detectors.registry import detectors_named
+from analysis.detectors.registry import detectors_named, usual_names
 from analysis.detectors.stage_rule import StageRule
 from analysis.night import UnavailableError
 from analysis.studies.cohort import Cohort, commonest
@@ -35,8 +35,8 @@ class Design:
 
     @property
     def detectors(self) -> list[Detector]:
-        asked = [*self.settings.detectors, *self.models]
-        return detectors_named([*asked, *self.settings.controlled] if asked else ())
+        asked = [*self.settings.detectors, *self.models] or usual_names()
+        return detectors_named([*asked, *self.settings.controlled])
 
     def refits(self, detector: Detector) -> bool:
         return isinstance(detector, Trainable) and detector.name not in self.models
@@ -45,7 +45,7 @@ class Design:
         """The teacher is for the detectors that need timed events; if there is none, for those
         that read signals. So the stage rule stays the baseline that it always is.
         """
-        fitted = [other for other in self.detectors if self.refits(other) and self._runs(other)]
+        fitted = [other for other in self.detectors if self.refits(other)]
         timed = [other for other in fitted if needs_timed_events(other)]
         on_signals = [other for other in fitted if other.name != StageRule.name]
         return self.settings.labels_from if detector in (timed or on_signals or fitted) else ""
@@ -63,8 +63,6 @@ class Design:
 
     def usable(self, detector: Detector) -> Cohort:
         """Raises UnavailableError if that is too few nights to study it on."""
-        if not self._runs(detector):
-            raise UnavailableError("a network takes long to train, so it is studied only if named")
         usable = self.cohort.usable_by(detector)
         if model := self.models.get(detector.name):
             # A night that the detector cannot use may still show that the model knows its patient.
@@ -86,7 +84,3 @@ class Design:
         if self.refits(detector) and not self.labels_from(detector):
             teaching_members(detector, usable.members)
         return usable
-
-    def _runs(self, detector: Detector) -> bool:
-        named = (*self.settings.detectors, *self.settings.controlled, *self.models)
-        return not is_network(detector) or detector.name in named

@@ -1,14 +1,18 @@
 """The HTTP interface, one router for each resource."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends
 
 from app.api import (
+    accounts,
+    audit_log,
     comparisons,
     drafts,
     indices,
     lab,
+    me,
     models,
     nights,
+    parts,
     patients,
     physiology,
     recordings,
@@ -20,14 +24,16 @@ from app.api import (
 )
 from app.api.dependencies import BEARER
 from app.api.problems import PROBLEMS
+from app.api.rights import admit
 
 PREFIX = "/api/v1"
 
-router = APIRouter(prefix=PREFIX, dependencies=[BEARER], responses=PROBLEMS)
+router = APIRouter(prefix=PREFIX, dependencies=[BEARER, Depends(admit)], responses=PROBLEMS)
 for resource in (
     nights,
     patients,
     uploads,
+    parts,
     scorings,
     recordings,
     signals,
@@ -39,5 +45,8 @@ for resource in (
     studies,
     models,
     physiology,
+    me,
+    accounts,
+    audit_log,
 ):
     router.include_router(resource.router)

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 
-from app.services.access import User
+from app.services.people import User
 from app.services.workspace import Workspace
 
 # Only describes the scheme in OpenAPI.

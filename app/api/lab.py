@@ -6,8 +6,10 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
+from app.api.rights import needs
 from app.report.letter import MAX_LOGO_BYTES, Paper
 from app.services import lab
+from app.services.people import Right
 
 router = APIRouter(prefix="/lab", tags=["reports"])
 
@@ -24,12 +26,14 @@ def get_lab(workspace: CurrentWorkspace) -> LabDetails:
 
 
 @router.put("")
+@needs(Right.ADMINISTER)
 def set_lab(details: LabDetails, workspace: CurrentWorkspace, user: CurrentUser) -> LabDetails:
     lab.set_lab(workspace, user, details.name, details.paper)
     return get_lab(workspace)
 
 
 @router.put("/logo", status_code=204, openapi_extra=FILES_BODY)
+@needs(Right.ADMINISTER)
 async def set_logo(request: Request, workspace: CurrentWorkspace, user: CurrentUser) -> None:
     """A PNG or JPEG."""
     with workspace.files.staging() as staging:
@@ -40,5 +44,6 @@ async def set_logo(request: Request, workspace: CurrentWorkspace, user: CurrentU
 
 
 @router.delete("/logo", status_code=204)
+@needs(Right.ADMINISTER)
 def remove_logo(workspace: CurrentWorkspace, user: CurrentUser) -> None:
     lab.set_logo(workspace, user, "", None)

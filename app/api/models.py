@@ -8,9 +8,12 @@ from starlette.concurrency import run_in_threadpool
 from analysis.studies.training import TrainingSettings
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
+from app.api.rights import lists, needs
 from app.api.training_options import TrainingOptions
 from app.services import models, training
+from app.services.audit import Subject
 from app.services.models import Lineup, ModelEntry
+from app.services.people import Right
 
 router = APIRouter(tags=["models"])
 
@@ -31,6 +34,7 @@ class Choice(BaseModel):
 
 
 @router.get("/models")
+@lists(Subject.MODELS)
 def list_models(workspace: CurrentWorkspace) -> list[ModelEntry]:
     """A model's key is its id, or for a shipped one its detector's name."""
     return models.list_models(workspace)
@@ -50,13 +54,14 @@ def train_model(new: NewModel, workspace: CurrentWorkspace, user: CurrentUser) -
 
 
 @router.get("/models/{key}.safetensors", response_class=FileResponse)
-def export_model(key: str, workspace: CurrentWorkspace) -> FileResponse:
+def export_model(key: str, workspace: CurrentWorkspace, user: CurrentUser) -> FileResponse:
     chosen = int(key) if key.isascii() and key.isdigit() and len(key) < 12 else key
     name = f"{models.load(workspace, chosen).card.detector}.safetensors"
-    return FileResponse(models.model_path(workspace, chosen), filename=name)
+    return FileResponse(models.export_model(workspace, user, chosen), filename=name)
 
 
 @router.delete("/models/{model_id}", status_code=204)
+@needs(Right.ADMINISTER)
 def delete_model(model_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
     models.delete_model(workspace, user, model_id)
 
@@ -68,6 +73,7 @@ def get_lineup(workspace: CurrentWorkspace) -> Lineup:
 
 
 @router.put("/detectors/{name}")
+@needs(Right.ADMINISTER)
 def choose_model(
     name: str, choice: Choice, workspace: CurrentWorkspace, user: CurrentUser
 ) -> Lineup:

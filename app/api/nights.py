@@ -12,9 +12,12 @@ from analysis.night.bounds import Bounds
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
 from app.api.read_options import GivenOptions
+from app.api.rights import lists, needs
 from app.services import bounds, deletion, imports, night_analysis, patients, worklist
+from app.services.audit import Subject
 from app.services.jobs import Status
 from app.services.nights import LARGEST_ID
+from app.services.people import Right
 from app.services.worklist import NightEntry, Order, Review, StoredFile
 
 router = APIRouter(prefix="/nights", tags=["nights"])
@@ -81,6 +84,7 @@ async def upload_night(
 
 
 @router.get("")
+@lists(Subject.WORKLIST)
 def list_nights(
     workspace: CurrentWorkspace,
     limit: Annotated[int, Query(ge=0, le=10_000)] = 100,
@@ -109,6 +113,7 @@ def move_night(
 
 
 @router.delete("/{night_id}", status_code=204)
+@needs(Right.DELETE)
 def delete_night(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
     """With its scorings and files. This cannot be undone."""
     deletion.delete_night(workspace, user, night_id)

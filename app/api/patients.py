@@ -8,9 +8,12 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.rights import lists, needs
 from app.services import deletion, patients
+from app.services.audit import Subject
 from app.services.nights import LARGEST_ID
 from app.services.patients import PatientEntry
+from app.services.people import Right
 
 router = APIRouter(prefix="/patients", tags=["patients"])
 
@@ -28,6 +31,7 @@ class PatientItem(PatientDetails):
 
 
 @router.get("")
+@lists(Subject.PATIENTS)
 def list_patients(
     workspace: CurrentWorkspace,
     search: str = "",
@@ -54,6 +58,7 @@ def edit_patient(
 
 
 @router.delete("/{patient_id}", status_code=204)
+@needs(Right.DELETE)
 def delete_patient(patient_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> None:
     """With all their nights and files. This cannot be undone."""
     deletion.delete_patient(workspace, user, patient_id)

@@ -5,7 +5,9 @@ from pydantic import BaseModel
 
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
+from app.api.rights import needs
 from app.services import physiology, studies
+from app.services.people import Right
 from app.services.physiology import ViewEntry, ViewRequest
 
 router = APIRouter(tags=["physiology"])
@@ -16,6 +18,7 @@ class ViewId(BaseModel):
 
 
 @router.post("/nights/{night_id}/physiology", status_code=202)
+@needs(Right.VIEW)
 def request_night_view(
     night_id: int, request: ViewRequest, workspace: CurrentWorkspace, user: CurrentUser
 ) -> ViewId:
@@ -24,6 +27,7 @@ def request_night_view(
 
 
 @router.post("/studies/{study_id}/physiology", status_code=202)
+@needs(Right.VIEW)
 def request_cohort_view(
     study_id: int, request: ViewRequest, workspace: CurrentWorkspace, user: CurrentUser
 ) -> ViewId:
@@ -37,6 +41,7 @@ def get_view(view_id: int, workspace: CurrentWorkspace) -> ViewEntry:
 
 
 @router.post("/physiology/{view_id}/retry", status_code=202)
+@needs(Right.VIEW)
 def retry_view(view_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> ViewId:
     physiology.retry_view(workspace, user, view_id)
     return ViewId(id=view_id)

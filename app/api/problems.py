@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from analysis.night import InputError
-from app.services.errors import ConflictError, NotFoundError
+from app.services.errors import ConflictError, ForbiddenError, NotFoundError, TooSoonError
 
 
 class Problem(BaseModel):
@@ -20,12 +20,21 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
     status: {"model": Problem, "description": description}
     for status, description in {
         401: "No valid token",
+        403: "Not for this role",
         404: "No such thing",
         409: "Not possible in the present state",
         422: "Input that cannot be used",
+        503: "The database is not answering",
+        507: "The disk is full",
     }.items()
 }
-_STATUSES = {InputError: 422, NotFoundError: 404, ConflictError: 409}
+_STATUSES = {
+    InputError: 422,
+    NotFoundError: 404,
+    ConflictError: 409,
+    ForbiddenError: 403,
+    TooSoonError: 429,
+}
 
 
 def problem(status: int, detail: str) -> JSONResponse:
@@ -37,9 +46,6 @@ def answer_errors(app: FastAPI) -> None:
         app.add_exception_handler(kind, _refusal)
     app.add_exception_handler(RequestValidationError, _invalid_request)
     app.add_exception_handler(ClientDisconnect, lambda *_: problem(400, "The upload broke off."))
-    app.add_exception_handler(
-        Exception, lambda *_: problem(500, "An unexpected error occurred; the server's log has it.")
-    )
 
 
 def _refusal(_request: Request, error: Exception) -> JSONResponse:

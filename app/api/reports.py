@@ -8,7 +8,9 @@ from pydantic import BaseModel, Field
 
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
+from app.api.rights import needs
 from app.services import reports, worklist
+from app.services.people import Right
 from app.services.report_archive import report_archive
 from app.services.reports import ReportState
 
@@ -21,7 +23,7 @@ class Interpretation(BaseModel):
 
 
 class Signing(BaseModel):
-    name: str = Field(default="", description="As it is to be printed; by default the account's")
+    name: str = Field(default="", description="As it is to be printed, for the owner only")
     revision: int | None = Field(default=None, description="If given and outdated, you get 409")
 
 
@@ -41,6 +43,7 @@ def get_report(night_id: int, workspace: CurrentWorkspace) -> ReportState:
 
 
 @router.put("/nights/{night_id}/report/interpretation")
+@needs(Right.SIGN)
 def write_interpretation(
     night_id: int, words: Interpretation, workspace: CurrentWorkspace, user: CurrentUser
 ) -> ReportState:
@@ -49,6 +52,7 @@ def write_interpretation(
 
 
 @router.post("/nights/{night_id}/report/signed", status_code=201)
+@needs(Right.SIGN)
 def sign_report(
     night_id: int, signing: Signing, workspace: CurrentWorkspace, user: CurrentUser
 ) -> ReportState:

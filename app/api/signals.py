@@ -8,7 +8,7 @@ import numpy as np
 from fastapi import APIRouter, Query, Response
 
 from analysis.formats import limits
-from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.api.dependencies import CurrentWorkspace
 from app.services import viewing
 from app.services.viewing import Viewing
 
@@ -16,9 +16,9 @@ router = APIRouter(prefix="/nights/{night_id}", tags=["review"])
 
 
 @router.get("/viewing")
-def describe_signals(night_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Viewing:
+def describe_signals(night_id: int, workspace: CurrentWorkspace) -> Viewing:
     """Channels in clinical order, with their scales and faults, and the montages."""
-    return viewing.viewing(workspace, user, night_id)
+    return viewing.viewing(workspace, night_id)
 
 
 @router.get("/signals", response_class=Response)

@@ -3,15 +3,21 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
 from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
-from app.services import uploads
+from app.services import parts, uploads
+from app.services.parts import MOST_PARTS
 from app.services.uploads import Plan
 
 router = APIRouter(prefix="/uploads", tags=["uploads"])
+
+
+class Arrived(BaseModel):
+    parts: list[int] = Field(min_length=1, max_length=MOST_PARTS)
+    for_night: int | None = None
 
 
 class Answers(BaseModel):
@@ -31,6 +37,13 @@ async def hold_files(
         files = await receive_files(request, staging)
         held = await run_in_threadpool(uploads.hold, workspace, user, staging, files, for_night)
     return await run_in_threadpool(uploads.plan, workspace, user, held)
+
+
+@router.post("/from-parts", status_code=201)
+def hold_parts(arrived: Arrived, workspace: CurrentWorkspace, user: CurrentUser) -> Plan:
+    """The same for files that were sent to `/parts`."""
+    held = parts.hold_parts(workspace, user, arrived.parts, arrived.for_night)
+    return uploads.plan(workspace, user, held)
 
 
 @router.get("/{upload_id}")

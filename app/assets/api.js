@@ -4,8 +4,9 @@ window.apneascope = window.apneascope || {};
 window.apneascope.call = async (method, address, body) => {
   let answer;
   try {
-    const headers = body === undefined ? {} : { "Content-Type": "application/json" };
-    answer = await fetch(address, { method, headers, body: JSON.stringify(body) });
+    const asJson = body !== undefined && !(body instanceof FormData);
+    const headers = asJson ? { "Content-Type": "application/json" } : {};
+    answer = await fetch(address, { method, headers, body: asJson ? JSON.stringify(body) : body });
   } catch {
     throw new Error("The server cannot be reached.");
   }

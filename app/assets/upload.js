@@ -15,6 +15,7 @@
     const words = element("span", "", `Uploading ${names}`);
     const bar = Object.assign(element("progress", ""), { max: 1, value: 0 });
     const close = element("button", "button quiet", "Cancel");
+    close.onclick = () => entry.remove();
     bar.setAttribute("aria-label", "Upload progress");
     entry.append(words, bar, close);
     clearSettled();
@@ -23,36 +24,43 @@
       entry.className = `notice ${kind} upload settled`;
       entry.setAttribute("role", kind === "error" ? "alert" : "status");
       words.textContent = text;
-      close.textContent = "Dismiss";
+      Object.assign(close, { textContent: "Dismiss", hidden: false });
       bar.replaceWith(next ?? "");
     };
     return { names, entry, words, bar, close, settle };
   }
 
-  function send(files, address, tray) {
-    return new Promise((resolve, reject) => {
-      const body = new FormData();
-      files.forEach(({ file, name }) => body.append("files", file, name));
-      const request = new XMLHttpRequest();
-      request.open("POST", address);
-      request.responseType = "json";
-      request.upload.onprogress = ({ loaded, total }) => (tray.bar.value = loaded / total);
-      request.upload.onload = () => {
-        tray.words.textContent = `Reading ${tray.names}`;
-        tray.bar.removeAttribute("value");
-      };
-      request.onload = () => {
-        if (request.status < 400) return resolve(request.response);
-        reject(new Error(request.response?.detail ?? `The server answered ${request.status}.`));
-      };
-      request.onerror = request.onabort = () =>
-        reject(new Error(`${tray.names} could not be sent: check the connection and try again.`));
-      tray.close.onclick = () => {
-        request.abort();
-        tray.entry.remove();
-      };
-      request.send(body);
-    });
+  async function sendModel(files, address) {
+    const body = new FormData();
+    files.forEach(({ file, name }) => body.append("files", file, name));
+    return window.apneascope.call("POST", address, body);
+  }
+
+  async function sendNights(files, nightId, tray, cancelled) {
+    const on = {
+      progress(share) {
+        tray.words.textContent = `Uploading ${tray.names}`;
+        tray.bar.value = share;
+      },
+      interrupted: () => (tray.words.textContent = `The connection broke. Trying to go on with ${tray.names}`),
+    };
+    const parts = await window.apneascope.parts.send(files, on, cancelled);
+    tray.words.textContent = `Reading ${tray.names}`;
+    tray.bar.removeAttribute("value");
+    tray.close.hidden = true;
+    return window.apneascope.call("POST", `${UPLOADS}/from-parts`, { parts, for_night: nightId ?? null });
+  }
+
+  // A browser cannot read a file again after a reload, so the user has to choose it once more.
+  async function offerToGoOn() {
+    const parts = await window.apneascope.parts.waiting().catch(() => []);
+    if (!parts.length || running) return;
+    const sum = (field) => parts.reduce((total, part) => total + part[field], 0);
+    const share = Math.floor((100 * sum("received")) / (sum("size") || 1));
+    const tray = trayEntry(parts);
+    const discard = element("button", "button quiet", "Discard");
+    discard.onclick = () => window.apneascope.parts.discard(parts.map(({ id }) => id)).then(() => tray.entry.remove());
+    tray.settle("warning", `The upload of ${tray.names} stopped at ${share}%. Choose the same files again to go on.`, discard);
   }
 
   // One plain night is stored at once. Anything else is shown first.
@@ -61,13 +69,16 @@
     const tray = trayEntry(files);
     const startedOn = window.location.pathname;
     const stillHere = () => window.location.pathname === startedOn;
+    const cancelling = new AbortController();
+    tray.close.addEventListener("click", () => tray.entry.matches(".settled") || cancelling.abort());
     running += 1;
     try {
-      const plan = await send(files, post ?? (nightId ? `${UPLOADS}?for_night=${nightId}` : UPLOADS), tray);
       if (post) {
+        await sendModel(files, post);
         tray.settle("info", `Imported: ${tray.names}.`);
         return stillHere() && window.dash_clientside.set_props("refresh", { data: Date.now() });
       }
+      const plan = await sendNights(files, nightId, tray, cancelling.signal);
       const plain = plan.nights.length === 1 && !plan.questions.length;
       if (!plain || Object.keys(plan.passed_over).length) {
         const address = `/uploads/${plan.upload_id}`;
@@ -150,4 +161,9 @@
     if (zone()) upload(await dropped(event.dataTransfer));
   });
   window.addEventListener("beforeunload", (event) => running && event.preventDefault());
+  new MutationObserver((_changes, observer) => {
+    if (!zone()) return;
+    observer.disconnect();
+    offerToGoOn();
+  }).observe(document.body, { childList: true, subtree: true });
 })();

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis import __version__
-from app.cli import cohorts, exporting, fetching, importing, nights, serving
+from app.cli import administering, cohorts, exporting, fetching, importing, nights, serving
 from app.cli.refusals import refusing
 
 commands = typer.Typer(
@@ -28,6 +28,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "fetch": fetching.fetch,
     "export": exporting.export,
     "indices": exporting.indices,
+    "account": administering.account,
+    "backup": administering.backup,
+    "restore": administering.restore,
+    "verify": administering.verify,
 }
 for name, command in _COMMANDS.items():
     commands.command(name)(refusing(command))

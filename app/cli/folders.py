@@ -9,7 +9,7 @@ from analysis.formats.bundles import opened_nights
 from analysis.formats.source import ReadOptions
 from analysis.night import InputError, Night
 from app.cli.refusals import warn
-from app.settings import Settings
+from app.settings import load_settings
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class FoundNights:
 def nights_in(folder: Path, options: ReadOptions) -> Iterator[FoundNights]:
     """Prints the warnings. Signals from archives can be read only inside the block."""
     # An archive is unpacked to a new place each time, so its features would not be found again.
-    cache = Settings().data_dir / "cache" / "folders" if folder.is_dir() else None
+    cache = load_settings().data_dir / "cache" / "folders" if folder.is_dir() else None
     with opened_nights([folder]) as pairing:
         found = FoundNights([], {})
         for files in pairing.nights:

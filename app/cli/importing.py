@@ -24,10 +24,9 @@ def import_paths(
 
     from analysis.formats.bundles import opened_nights
     from analysis.night import InputError
-    from app.services import access
+    from app.cli.installation import opened_workspace
     from app.services.imports import import_files
-    from app.services.workspace import open_workspace
-    from app.settings import Settings
+    from app.services.owner import owner
 
     read_options = options.read_options(start, stage_codes, date_order, covers_breathing)
     groups = [[path] for path in paths if path.is_dir()]
@@ -44,9 +43,8 @@ def import_paths(
             print(f"{night.name}: {', '.join(file.name for file in night.files)}")
         if dry_run:
             return
-        workspace = open_workspace(Settings())
-        stack.callback(workspace.close)
-        user, stored = access.owner(workspace), []
+        workspace = stack.enter_context(opened_workspace())
+        user, stored = owner(workspace), []
         for night in nights:
             try:
                 stored.append(import_files(workspace, user, night, read_options))

@@ -14,11 +14,11 @@ def refusing(command: Callable[P, None]) -> Callable[P, None]:
     @functools.wraps(command)
     def run(*args: P.args, **kwargs: P.kwargs) -> None:
         from analysis.night import InputError
-        from app.services.errors import SetupError
+        from app.services.errors import ConflictError, SetupError
 
         try:
             return command(*args, **kwargs)
-        except (InputError, SetupError) as error:
+        except (InputError, ConflictError, SetupError) as error:
             warn(str(error))
         except BrokenPipeError:
             raise

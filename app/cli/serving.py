@@ -1,11 +1,8 @@
 """`serve` and `worker`."""
 
-import logging
 from typing import Annotated
 
 import typer
-
-_LOG_FORMAT = "%(asctime)s %(levelname)s %(message)s"
 
 
 def serve(
@@ -23,19 +20,23 @@ def serve(
     import webbrowser
     from urllib.parse import quote
 
+    from app.logs import start_logging
     from app.server.application import create_app
     from app.server.listening import address_of, claim_port, serve_until_stopped
     from app.server.worker_process import own_worker
-    from app.services import access
     from app.services.demo import load_demo
+    from app.services.owner import is_lab, owner, owner_token
     from app.services.workspace import open_workspace
-    from app.settings import Settings
+    from app.settings import load_settings
 
-    logging.basicConfig(level=logging.WARNING, format=_LOG_FORMAT)
-    settings = Settings()
+    settings = load_settings()
+    start_logging(settings)
     listener = claim_port(host, port)
     workspace = open_workspace(settings)
-    link = f"{address_of(listener)}/?token={quote(access.owner_token(workspace), safe='')}"
+    link = f"{address_of(listener)}/"
+    # What a lab's server prints ends up in its logs.
+    if not is_lab(workspace):
+        link += f"?token={quote(owner_token(workspace) or '', safe='')}"
 
     def announce() -> None:
         print(f"apneascope keeps its data in {settings.data_dir}")
@@ -45,18 +46,20 @@ def serve(
 
     with contextlib.nullcontext() if no_worker else own_worker(settings):
         if demo:
-            load_demo(workspace, access.owner(workspace))
+            load_demo(workspace, owner(workspace))
         with contextlib.suppress(KeyboardInterrupt):
-            serve_until_stopped(create_app(workspace), listener, announce)
+            serve_until_stopped(create_app(workspace, host), listener, announce)
 
 
 def worker() -> None:
     """Analyse queued nights and studies, beside a server that uses the same settings."""
+    from app.logs import start_logging
     from app.services.workspace import open_workspace
-    from app.settings import Settings
-    from app.worker import run_worker
+    from app.settings import load_settings
+    from app.worker import Worker
 
-    logging.basicConfig(level=logging.WARNING, format=_LOG_FORMAT)
-    workspace = open_workspace(Settings())
+    settings = load_settings()
+    start_logging(settings)
+    workspace = open_workspace(settings)
     print("The worker is waiting for jobs. Press Ctrl+C to stop.", flush=True)
-    run_worker(workspace)
+    Worker(workspace).run()

@@ -1,19 +1,30 @@
 """Transactions on SQLite or Postgres, and bringing the schema up to date."""
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from enum import IntEnum, auto
 from pathlib import Path
 from typing import Any
 
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
+
+from app.db.tables import Base
 
 MIGRATIONS = Path(__file__).parents[2] / "migrations"
 _SQLITE_WAIT_S = 60
-_MIGRATION_LOCK = 0x61706E65
-_FILE_STORE_LOCK = _MIGRATION_LOCK + 1
+_CONNECT_WAIT_S = 5
+
+
+class Lock(IntEnum):
+    MIGRATION = 0x61706E65
+    # So that a file is not deleted just as a new night claims it.
+    FILES = auto()
+    ACCOUNTS = auto()
 
 
 class Database:
@@ -38,22 +49,41 @@ class Database:
 
     def migrate(self, revision: str = "head") -> None:
         """Processes that start together take turns, and the later ones find nothing to do."""
+        with self.rebuilding() as connection:
+            upgrade(connection, revision)
+
+    @contextmanager
+    def rebuilding(self) -> Iterator[Connection]:
+        """One transaction in which tables may be made and dropped."""
         with self.engine.execution_options(writes=True, migrates=True).connect() as connection:
-            with connection.begin():
-                if connection.dialect.name == "postgresql":
-                    connection.execute(text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
-                command.upgrade(alembic_config(connection), revision)
-            # On SQLite it has foreign keys switched off.
-            connection.invalidate()
+            try:
+                with connection.begin():
+                    hold_lock(Session(connection), Lock.MIGRATION)
+                    yield connection
+            finally:
+                # On SQLite it has foreign keys switched off.
+                connection.invalidate()
+
+    def wipe_deleted(self) -> None:
+        """SQLite's log still holds a deleted row as it was. A busy reader may delay this."""
+        if self.engine.dialect.name == "sqlite":
+            with closing(sqlite3.connect(str(self.engine.url.database), timeout=2)) as connection:
+                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
-def lock_file_store(session: Session) -> None:
-    """Until the transaction ends, so that a file is not deleted just as a new night claims it.
-
-    On SQLite every writer already holds the only lock there is.
-    """
+def hold_lock(session: Session, lock: Lock) -> None:
+    """Until the transaction ends. On SQLite every writer already holds the only lock there is."""
     if session.get_bind().dialect.name == "postgresql":
-        session.execute(text(f"SELECT pg_advisory_xact_lock({_FILE_STORE_LOCK})"))
+        session.execute(text(f"SELECT pg_advisory_xact_lock({lock.value})"))
+
+
+def insert_unless_there(session: Session, table: type[Base], values: dict[str, Any]) -> None:
+    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+    session.execute(dialect.insert(table).values(values).on_conflict_do_nothing())
+
+
+def upgrade(connection: Connection, revision: str) -> None:
+    command.upgrade(alembic_config(connection), revision)
 
 
 def alembic_config(connection: Connection) -> Config:
@@ -66,7 +96,14 @@ def _engine(url: URL) -> Engine:
     if url.get_backend_name() != "sqlite":
         if url.drivername in ("postgres", "postgresql"):
             url = url.set(drivername="postgresql+psycopg")
-        return create_engine(url, pool_pre_ping=True, max_overflow=20, hide_parameters=True)
+        # Without the keepalives, a server that vanished would hold a request for many minutes.
+        waits = {
+            "connect_timeout": _CONNECT_WAIT_S,
+            "keepalives_idle": 20,
+            "keepalives_interval": 5,
+        }
+        options = {"pool_size": 10, "max_overflow": 15, "hide_parameters": True}
+        return create_engine(url, connect_args=waits, pool_pre_ping=True, **options)
     engine = create_engine(
         url, connect_args={"timeout": _SQLITE_WAIT_S}, max_overflow=40, hide_parameters=True
     )
@@ -79,6 +116,7 @@ def _prepare_sqlite(connection: Any, _record: Any) -> None:
     connection.isolation_level = None
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA secure_delete = ON")
     # The built-in one knows only ASCII, and names are searched in any alphabet.
     connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
 

@@ -1,33 +1,53 @@
 """Declaring callbacks: each gets the visit first, runs off the event loop and reports refusals."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from dash import Dash, ctx, no_update, set_props
+from dash import Dash, Output, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 from starlette.concurrency import run_in_threadpool
 
 from analysis.night import InputError
-from app.pages.visit import current_visit
-from app.services.errors import ConflictError, NotFoundError
+from app.logs import fields
+from app.pages.visit import Visit, current_visit
+from app.services import audit
+from app.services.audit import Subject
+from app.services.errors import ConflictError, ForbiddenError, NotFoundError, TooSoonError
+from app.services.outages import outage_behind
+from app.services.people import Right
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NOTIFICATIONS = "notifications"
-REFUSALS = (InputError, NotFoundError, ConflictError)
-UNEXPECTED = "Something went wrong. Nothing was lost; the server's log has the details."
+NIGHT_ID = "night-id"
+_REFUSALS = (InputError, NotFoundError, ConflictError, ForbiddenError, TooSoonError)
+_UNEXPECTED = "Something went wrong. Nothing was lost; the server's log has the details."
 
 _declared: list[Callable[[Dash], Any]] = []
 _log = logging.getLogger(__name__)
 
 
-def callback(*dependencies: Any, **options: Any) -> Callable[[Function], Function]:
-    """As `Dash.callback`, except that it is not run on loading unless asked."""
+def callback(
+    *dependencies: Any, needs: Right = Right.EDIT, lists: Subject | None = None, **options: Any
+) -> Callable[[Function], Function]:
+    """As `Dash.callback`, except that it is not run on loading unless asked.
+
+    It is recorded as a view of whatever it `lists`, and of the night that it is given.
+    """
+    given = [one.component_id for one in dependencies if not isinstance(one, Output)]
+
+    def admit(visit: Visit, values: Sequence[Any]) -> None:
+        visit.user.require(needs)
+        if lists:
+            audit.record_view(visit.workspace, visit.user, lists)
+        for name, value in zip(given, values, strict=True):
+            if name == NIGHT_ID and isinstance(value, int):
+                audit.record_view(visit.workspace, visit.user, Subject.NIGHT, value)
 
     def declare(function: Function) -> Function:
-        settings = {"prevent_initial_call": True} | options
-        _declared.append(lambda dash: dash.callback(*dependencies, **settings)(_served(function)))
+        served, settings = _served(function, admit), {"prevent_initial_call": True} | options
+        _declared.append(lambda dash: dash.callback(*dependencies, **settings)(served))
         return function
 
     return declare
@@ -62,18 +82,30 @@ def notify(message: str, failed: bool = False) -> None:
     set_props(NOTIFICATIONS, {"sendNotifications": [notification]})
 
 
-def _served(function: Callable[..., Any]) -> Callable[..., Any]:
+def explain(error: Exception, doing: str) -> str:
+    """In words for the user. What is not a refusal is logged."""
+    if isinstance(error, _REFUSALS):
+        return str(error)
+    outage = outage_behind(error)
+    _log.error("A page failed.", exc_info=None if outage else error, extra=fields(doing=doing))
+    return outage.message if outage else _UNEXPECTED
+
+
+def _served(
+    function: Callable[..., Any], admit: Callable[[Visit, Sequence[Any]], None]
+) -> Callable[..., Any]:
+    def run(visit: Visit, values: Sequence[Any]) -> Any:
+        admit(visit, values)
+        return function(visit, *values)
+
     async def serve(*values: Any) -> Any:
         try:
-            return await run_in_threadpool(function, current_visit(), *values)
+            return await run_in_threadpool(run, current_visit(), values)
         except PreventUpdate:
             raise
-        except REFUSALS as refusal:
-            notify(str(refusal), failed=True)
-        except Exception:
-            _log.exception("The callback %s failed.", function.__name__)
-            notify(UNEXPECTED, failed=True)
+        except Exception as error:
+            notify(explain(error, function.__name__), failed=True)
         return no_update
 
-    serve.__name__ = function.__name__
+    serve.__name__ = f"{function.__module__.removeprefix('app.pages.')}.{function.__name__}"
     return serve

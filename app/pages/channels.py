@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, html, no_update
+from dash import ALL, Input, Output, State, html
 from dash.development.base_component import Component
 
 from analysis.night import Channel, InputError, Role
@@ -12,12 +12,13 @@ from app.figures.channel_preview import PREVIEW_S, preview_image
 from app.figures.night_tables import role_name, unit_name
 from app.figures.wording import Table
 from app.pages import widgets
-from app.pages.callbacks import callback
+from app.pages.callbacks import callback, clicked
 from app.pages.navigation import go_to
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
 from app.services import channels, worklist
 from app.services.channels import Channels
+from app.services.people import Right
 
 _ROLES = {"type": "role", "number": ALL}
 
@@ -32,10 +33,11 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
         dmc.Button("Reset", id="reset-channels", variant="default"),
         dmc.Button("Save and analyse again", id="save-channels"),
     ]
+    editable = visit.user.may(Right.EDIT)
+    roles = widgets.card("Roles", widgets.table(Table(header, rows, numeric=(2,))))
     return [
-        *night_frame(details, "channels", actions),
-        _derivations(found),
-        widgets.card("Roles", widgets.table(Table(header, rows, numeric=(2,)))),
+        *night_frame(details, "channels", actions if editable else ()),
+        *(widgets.fieldset(editable, card) for card in (_derivations(found), roles)),
     ]
 
 
@@ -47,9 +49,8 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     State("minus", "value"),
     State("derivations", "value"),
 )
-def add_derivation(_visit: Visit, clicks: int, plus: str, minus: str, chosen: list[str]) -> Any:
-    if not clicks:
-        return no_update
+def add_derivation(_visit: Visit, _clicks: int, plus: str, minus: str, chosen: list[str]) -> Any:
+    clicked()
     if not plus or not minus or plus == minus:
         raise InputError("Choose a channel and a different one as its reference.")
     options = _options([*map(json.loads, chosen), (plus, minus)])
@@ -66,15 +67,14 @@ def add_derivation(_visit: Visit, clicks: int, plus: str, minus: str, chosen: li
 )
 def save_channels(
     visit: Visit,
-    save: int,
-    reset: int,
+    _save: int,
+    _reset: int,
     roles: list[str],
     chosen: list[str],
     remember: bool,
     night_id: int,
 ) -> None:
-    if not save and not reset:
-        return
+    button = clicked()
     found = channels.night_channels(visit.workspace, night_id)
     by_label = {
         c.label: Role(role) for c, role in zip(found.recording.channels, roles, strict=True)
@@ -82,7 +82,7 @@ def save_channels(
     pairs = [(plus, minus) for plus, minus in map(json.loads, chosen)]
     # Left alone, the standard derivations follow the corrected roles.
     derivations = pairs if found.derivations_chosen or pairs != found.derivations else None
-    if ctx.triggered_id == "reset-channels":
+    if button == "reset-channels":
         by_label, derivations = {}, None
     channels.correct_channels(
         visit.workspace, visit.user, night_id, by_label, derivations, remember
@@ -92,15 +92,9 @@ def save_channels(
 
 def _row(number: int, channel: Channel, found: Channels) -> list[Any]:
     label: Any = {"aria-label": f"Role of {channel.label}"}
-    role = dmc.Select(
-        id={"type": "role", "number": number},
-        value=channel.role.value,
-        data=[{"value": role.value, "label": role_name(role)} for role in Role],
-        allowDeselect=False,
-        size="xs",
-        w=130,
-        **label,
-    )
+    roles = {role: role_name(role) for role in Role}
+    own = {"type": "role", "number": number}
+    role = widgets.chooser(own, None, roles, channel.role, size="xs", w=130, **label)
     corrected = widgets.badge("Corrected") if channel.label in found.corrected else None
     preview = html.Img(src=preview_image(channel), alt="", className="preview")
     name = [html.Span(channel.label), corrected]

@@ -17,6 +17,7 @@ from app.pages.navigation import refresh_page
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
 from app.services import versions, worklist
+from app.services.people import Right
 from app.services.versions import Version
 from app.services.worklist import NightEntry
 
@@ -27,7 +28,7 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     details = worklist.night_details(visit.workspace, night_id)
     found = versions.history(visit.workspace, night_id)
     superseded = {version.entry.parent_id for version in found}
-    cards = [_card(details.entry, v, v.entry.id in superseded) for v in found]
+    cards = [_card(visit, details.entry, v, v.entry.id in superseded) for v in found]
     advice = "Add a scoring on the Overview, or make one in Review."
     return [
         *night_frame(details, "history"),
@@ -44,7 +45,7 @@ def change_reference(visit: Visit, _clicks: Any, night_id: int) -> None:
     refresh_page()
 
 
-def _card(night: NightEntry, version: Version, superseded: bool) -> Component:
+def _card(visit: Visit, night: NightEntry, version: Version, superseded: bool) -> Component:
     entry = version.entry
     made = "Imported" if entry.origin is Origin.IMPORTED else "Finished"
     facts = [f"{made} by {entry.created_by}, {wording.moment(entry.created_at)}.", *version.notes]
@@ -55,7 +56,7 @@ def _card(night: NightEntry, version: Version, superseded: bool) -> Component:
     if entry.parent_id:
         review += f"&b={entry.parent_id}"
     actions.append(dcc.Link("Compare" if entry.parent_id else "Open", review, className="button"))
-    if not entry.is_reference:
+    if not entry.is_reference and visit.user.may(Right.EDIT):
         words, do = ("Restore", "restore") if superseded else ("Make it the reference", "choose")
         button = {"type": "version", "do": do, "id": entry.id}
         actions.append(dmc.Button(words, id=button, variant="default"))

@@ -22,6 +22,7 @@ from app.pages.night_chooser import night_chooser
 from app.pages.visit import Visit
 from app.services import models, training
 from app.services.models import Lineup, ModelEntry
+from app.services.people import Right
 
 _OFF, _USUAL = "off", "usual"
 _FIELDS = ("detector", "nights", "name", *training_options.FIELDS)
@@ -34,16 +35,19 @@ def page(visit: Visit, query: dict[str, str]) -> list[Any]:
     # upload.js sends the file.
     target: Any = {"data-choose": "files", "data-post": "/api/v1/models"}
     busy = any(entry.training and entry.training.pending for entry in entries)
-    rows = [_choice_row(detector, entries, lineup) for detector in detectors_named()]
+    rows = [_choice_row(visit, detector, entries, lineup) for detector in detectors_named()]
     return [
         widgets.heading(
-            "Models", actions=[html.Button("Import a model", className="button", **target)]
+            "Models",
+            actions=[
+                visit.only(Right.EDIT, html.Button("Import a model", className="button", **target))
+            ],
         ),
-        widgets.card("Models", html.Div(_models(entries), id="models")),
+        widgets.card("Models", html.Div(_models(visit, entries), id="models")),
         dcc.Interval(id="models-poll", interval=2 * widgets.POLL_MS, disabled=not busy),
         dcc.ConfirmDialog(id="confirm-model-deletion", message="Delete this model for good?"),
         dcc.Store(id="model-to-delete"),
-        _training_form(visit),
+        _training_form(visit) if visit.user.may(Right.EDIT) else None,
         widgets.card(
             "On new nights",
             widgets.table(Table(("Detector", "Runs with", "What it is"), rows)),
@@ -52,11 +56,11 @@ def page(visit: Visit, query: dict[str, str]) -> list[Any]:
     ]
 
 
-@callback(Output("models", "children"), Input("models-poll", "n_intervals"))
+@callback(Output("models", "children"), Input("models-poll", "n_intervals"), needs=Right.VIEW)
 def follow_training(visit: Visit, _poll: int) -> Any:
     entries = models.list_models(visit.workspace)
     if any(entry.training and entry.training.pending for entry in entries):
-        return _models(entries)
+        return _models(visit, entries)
     refresh_page("models-poll")
     return no_update
 
@@ -73,7 +77,7 @@ def train_model(visit: Visit, _clicks: int, *values: Any) -> None:
     refresh_page()
 
 
-@callback(Input({"type": "runs-with", "detector": ALL}, "value"))
+@callback(Input({"type": "runs-with", "detector": ALL}, "value"), needs=Right.ADMINISTER)
 def choose_model(visit: Visit, _values: Any) -> None:
     name, value = clicked()["detector"], ctx.triggered[0]["value"]
     if value != _chosen(name, models.lineup(visit.workspace)):
@@ -83,14 +87,22 @@ def choose_model(visit: Visit, _values: Any) -> None:
         refresh_page()
 
 
-@callback(Output("model-to-delete", "data"), Input({"type": "delete-model", "id": ALL}, "n_clicks"))
+@callback(
+    Output("model-to-delete", "data"),
+    Input({"type": "delete-model", "id": ALL}, "n_clicks"),
+    needs=Right.ADMINISTER,
+)
 def ask_to_delete(_visit: Visit, _clicks: Any) -> Any:
     model_id = clicked()["id"]
     set_props("confirm-model-deletion", {"displayed": True})
     return model_id
 
 
-@callback(Input("confirm-model-deletion", "submit_n_clicks"), State("model-to-delete", "data"))
+@callback(
+    Input("confirm-model-deletion", "submit_n_clicks"),
+    State("model-to-delete", "data"),
+    needs=Right.ADMINISTER,
+)
 def delete_model(visit: Visit, _clicks: int, model_id: int) -> None:
     clicked()
     models.delete_model(visit.workspace, visit.user, model_id)
@@ -117,22 +129,22 @@ def _card_page(card: Card) -> list[Any]:
     ]
 
 
-def _models(entries: Sequence[ModelEntry]) -> Component:
+def _models(visit: Visit, entries: Sequence[ModelEntry]) -> Component:
     header = ("Model", "Patients", "MCC on new patients (95% interval)", "Verdict", "")
-    return widgets.table(Table(header, [_model_row(entry) for entry in entries], numeric=(1, 2)))
+    return widgets.table(
+        Table(header, [_model_row(visit, entry) for entry in entries], numeric=(1, 2))
+    )
 
 
-def _model_row(entry: ModelEntry) -> list[Any]:
+def _model_row(visit: Visit, entry: ModelEntry) -> list[Any]:
     card, name = entry.card, f"{entry.detector}: {entry.name}"
-    actions: list[Any] = []
-    if isinstance(entry.key, int):
-        button = {"type": "delete-model", "id": entry.key}
-        actions.append(dmc.Button("Delete", id=button, variant="subtle", size="compact-sm"))
+    deletable = isinstance(entry.key, int) and visit.user.may(Right.ADMINISTER)
+    buttons = {"Delete": {"type": "delete-model", "id": entry.key}} if deletable else {}
     if card is None:
         job = entry.training
         state = widgets.job_progress(job) if job and job.pending else job and job.error
-        return [name, "", "", state, actions]
-    actions.insert(0, widgets.download_link("Export", f"/api/v1/models/{entry.key}.safetensors"))
+        return [name, "", "", state, widgets.row_actions(buttons)]
+    export = widgets.download_link("Export", f"/api/v1/models/{entry.key}.safetensors")
     title = [
         dcc.Link(name, f"/models?card={models.card_digest(card)}", className="unbroken"),
         widgets.badge("In use", "normal") if entry.in_use else None,
@@ -145,7 +157,7 @@ def _model_row(entry: ModelEntry) -> list[Any]:
         str(len(card.patients)),
         mcc,
         verdict,
-        html.Div(actions, className="row-actions"),
+        widgets.row_actions(buttons, export),
     ]
 
 
@@ -153,22 +165,20 @@ def _chosen(detector: str, lineup: Lineup) -> str:
     return str(lineup.model_ids.get(detector, _USUAL)) if detector in lineup.detectors else _OFF
 
 
-def _choice_row(detector: Detector, entries: Sequence[ModelEntry], lineup: Lineup) -> list[Any]:
+def _choice_row(
+    visit: Visit, detector: Detector, entries: Sequence[ModelEntry], lineup: Lineup
+) -> list[Any]:
     own = [entry for entry in entries if entry.detector == detector.name and entry.card]
     usual = "Its fixed rules"
     if isinstance(detector, Trainable):
         usual = "The shipped model" if any(e.key == detector.name for e in own) else "No model yet"
     options = {_USUAL: usual} | {str(e.key): e.name for e in own if isinstance(e.key, int)}
-    label: Any = {"aria-label": f"{detector.name} runs with"}
-    chooser = widgets.chooser(
-        {"type": "runs-with", "detector": detector.name},
-        None,
-        options | {_OFF: "Off"},
-        _chosen(detector.name, lineup),
-        size="xs",
-        w=190,
-        **label,
-    )
+    options[_OFF], chosen = "Off", _chosen(detector.name, lineup)
+    chooser: Any = options[chosen]
+    if visit.user.may(Right.ADMINISTER):
+        own_id = {"type": "runs-with", "detector": detector.name}
+        label: Any = {"aria-label": f"{detector.name} runs with"}
+        chooser = widgets.chooser(own_id, None, options, chosen, size="xs", w=190, **label)
     return [html.Span(detector.name, className="unbroken"), chooser, detector.description]
 
 

@@ -15,13 +15,14 @@ from app.figures.night_tables import KeyFigure
 from app.figures.triggered import triggered_caption, triggered_figure
 from app.figures.wording import Table
 from app.pages import night_sources, widgets
-from app.pages.callbacks import callback
+from app.pages.callbacks import callback, clicked
 from app.pages.navigation import refresh_page
 from app.pages.night_frame import night_frame
 from app.pages.night_indices import indices_card
 from app.pages.visit import Visit
-from app.services import models, night_analysis, scorings, worklist
+from app.services import models, night_analysis, worklist
 from app.services.jobs import Status
+from app.services.people import Right
 from app.services.worklist import NightDetails
 
 
@@ -33,16 +34,16 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
         poll = dcc.Interval(id="night-poll", interval=widgets.POLL_MS)
         body = [widgets.card("Analysing this night", progress, poll)]
     elif job.status is Status.FAILED:
-        body = [_failure(job.error or "")]
+        body = [_failure(visit, job.error or "")]
     else:
-        body = _results(night_analysis.night_results(visit.workspace, night_id), night_id)
+        body = _results(visit, night_analysis.night_results(visit.workspace, night_id), night_id)
     pdf = f"/api/v1/nights/{night_id}/report.pdf"
     download = widgets.download_link("Download PDF", pdf, className="button primary")
     return [
         *night_frame(details, "", [download] if job.status is Status.DONE else []),
         *_notices(details),
         *body,
-        night_sources.scorings_card(night_id, scorings.list_scorings(visit.workspace, night_id)),
+        night_sources.scorings_card(visit, night_id),
         night_sources.files_card(details),
     ]
 
@@ -51,6 +52,7 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     Output("night-progress", "children"),
     Input("night-poll", "n_intervals"),
     State("night-id", "data"),
+    needs=Right.VIEW,
 )
 def follow_analysis(visit: Visit, _poll: int, night_id: int) -> Any:
     job = worklist.night_details(visit.workspace, night_id).entry.job
@@ -61,10 +63,10 @@ def follow_analysis(visit: Visit, _poll: int, night_id: int) -> Any:
 
 
 @callback(Input("analyse-again", "n_clicks"), State("night-id", "data"))
-def analyse_again(visit: Visit, clicks: int | None, night_id: int) -> None:
-    if clicks:
-        night_analysis.analyse_again(visit.workspace, visit.user, night_id)
-        refresh_page()
+def analyse_again(visit: Visit, _clicks: int, night_id: int) -> None:
+    clicked()
+    night_analysis.analyse_again(visit.workspace, visit.user, night_id)
+    refresh_page()
 
 
 def _notices(details: NightDetails) -> list[Component]:
@@ -77,16 +79,16 @@ def _notices(details: NightDetails) -> list[Component]:
     return notices
 
 
-def _failure(error: str) -> Component:
+def _failure(visit: Visit, error: str) -> Component:
     return widgets.card(
         "The analysis failed",
         widgets.notice(error, "error"),
         html.P("The uploaded files are kept."),
-        dmc.Button("Try again", id="analyse-again"),
+        visit.only(Right.EDIT, dmc.Button("Try again", id="analyse-again")),
     )
 
 
-def _results(results: NightResults, night_id: int) -> list[Any]:
+def _results(visit: Visit, results: NightResults, night_id: int) -> list[Any]:
     automatic = index_tables.automatic_warning(results)
     review = dcc.Link("Review them", f"/nights/{night_id}/review")
     graph = widgets.graph(night_overview(results), "overview", zoomable=True)
@@ -96,7 +98,7 @@ def _results(results: NightResults, night_id: int) -> list[Any]:
         widgets.notice([automatic, " ", review], "warning") if automatic else None,
         key_figure_cards(results),
         widgets.card("The night", overview, widgets.caption(hint)),
-        indices_card(results),
+        indices_card(results, visit.user.may(Right.EDIT)),
         _detectors(results),
         _triggered(results),
         html.Div([_stages(results), _events(results)], className="columns"),

@@ -24,7 +24,7 @@ _FIELDS = {
 }
 
 
-def indices_card(results: NightResults) -> Component:
+def indices_card(results: NightResults, editable: bool) -> Component:
     night = results.night
     fields: list[Component] = [
         dmc.TextInput(
@@ -34,10 +34,11 @@ def indices_card(results: NightResults) -> Component:
             placeholder="HH:MM",
             size="xs",
             w=100,
+            disabled=not editable,
         )
         for (field, label), seconds in zip(_FIELDS.items(), astuple(night.bounds), strict=True)
     ]
-    fields.append(dmc.Button("Apply", id="set-bounds", variant="default", size="xs"))
+    fields += [dmc.Button("Apply", id="set-bounds", variant="default", size="xs")] * editable
     tables = [widgets.table(table) for table in index_tables.index_tables(results.indices)]
     return widgets.card(
         "Indices",

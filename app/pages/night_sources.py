@@ -1,6 +1,5 @@
 """A night's scorings and files, with the ways to add to them and take them out."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -10,17 +9,22 @@ from analysis.formats.exports.scorings import ScoringFormat
 from app.figures import wording
 from app.figures.wording import Table
 from app.pages import widgets
-from app.services.scorings import ScoringEntry
+from app.pages.visit import Visit
+from app.services.people import Right
+from app.services.scorings import ScoringEntry, list_scorings
 from app.services.worklist import NightDetails
 
 
-def scorings_card(night_id: int, scorings: Sequence[ScoringEntry]) -> Component:
+def scorings_card(visit: Visit, night_id: int) -> Component:
+    scorings = list_scorings(visit.workspace, night_id)
     header = ("Scoring", "Source", "Holds", "Export as")
     table = widgets.table(Table(header, [_row(night_id, entry) for entry in scorings]))
     # upload.js opens the file chooser.
     target: Any = {"data-choose": "files", "data-night": night_id}
     add = html.Button("Add a scoring", className="button", **target)
-    return widgets.card("Scorings", table if scorings else None, html.P(add), id="scorings")
+    return widgets.card(
+        "Scorings", table if scorings else None, visit.only(Right.EDIT, html.P(add)), id="scorings"
+    )
 
 
 def files_card(details: NightDetails) -> Component:

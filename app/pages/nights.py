@@ -10,11 +10,13 @@ from dash.development.base_component import Component
 
 from app.figures import wording
 from app.pages import widgets
-from app.pages.callbacks import browser_callback, callback
+from app.pages.callbacks import browser_callback, callback, clicked
 from app.pages.navigation import refresh_page
 from app.pages.night_table import night_table
 from app.pages.visit import Visit
 from app.services import demo, worklist
+from app.services.audit import Subject
+from app.services.people import Right
 from app.services.worklist import Order, Worklist
 
 PAGE_SIZE = 25
@@ -27,7 +29,7 @@ _ORDERS = {
 }
 
 
-def page(visit: Visit, query: dict[str, str]) -> list[Component]:
+def page(visit: Visit, query: dict[str, str]) -> list[Any]:
     order = query.get("order", "") if query.get("order") in _ORDERS else Order.ADDED
     number = query.get("page", "")
     label: Any = {"aria-label": "Search the nights"}
@@ -41,19 +43,12 @@ def page(visit: Visit, query: dict[str, str]) -> list[Component]:
             w=300,
             **label,
         ),
-        dmc.Select(
-            id="order",
-            value=order,
-            data=[{"value": value, "label": words} for value, words in _ORDERS.items()],
-            allowDeselect=False,
-            w=190,
-            **order_label,
-        ),
+        widgets.chooser("order", None, _ORDERS, order, w=190, **order_label),
     ]
     first = int(number) if number.isdecimal() and len(number) < 7 else 1
     return [
         widgets.heading("Nights", actions=controls),
-        drop_zone(),
+        visit.only(Right.EDIT, drop_zone()),
         html.Div(id="worklist", className="card"),
         dmc.Pagination(id="pages", value=max(first, 1), total=1, hideWithOnePage=True, size="sm"),
         dcc.Interval(id="worklist-poll", interval=_IDLE_POLL_MS),
@@ -90,6 +85,8 @@ def drop_zone() -> Component:
     Input("uploaded", "data"),
     State("worklist-shown", "data"),
     prevent_initial_call=False,
+    needs=Right.VIEW,
+    lists=Subject.WORKLIST,
 )
 def show_worklist(
     visit: Visit, search: str, order: str, number: int, _poll: Any, _upload: Any, shown: str | None
@@ -109,7 +106,7 @@ def show_worklist(
         return no_update
     busy = any(entry.job.pending for entry in found.entries)
     return (
-        _worklist(found, search),
+        _worklist(visit, found, search),
         state,
         pages,
         number,
@@ -128,15 +125,17 @@ browser_callback(
 
 
 @callback(Input("load-demo", "n_clicks"), running=[(Output("load-demo", "loading"), True, False)])
-def load_demo(visit: Visit, clicks: int | None) -> None:
-    if clicks:
-        demo.load_demo(visit.workspace, visit.user)
-        refresh_page()
+def load_demo(visit: Visit, _clicks: int) -> None:
+    clicked()
+    demo.load_demo(visit.workspace, visit.user)
+    refresh_page()
 
 
-def _worklist(found: Worklist, search: str) -> Any:
+def _worklist(visit: Visit, found: Worklist, search: str) -> Any:
     if not found.total and search:
         return widgets.empty_state("No night matches", "Try fewer words, or clear the search.")
+    if not found.total and not visit.user.may(Right.EDIT):
+        return widgets.empty_state("No nights yet", "A scorer or a physician can upload them.")
     if not found.total:
         return widgets.empty_state(
             "No nights yet",

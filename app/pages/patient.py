@@ -1,7 +1,9 @@
 """A patient: their details, and their nights together."""
 
 import datetime as dt
+from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, dcc, html, no_update
@@ -14,7 +16,9 @@ from app.pages.callbacks import callback, clicked, notify
 from app.pages.navigation import go_to, refresh_page
 from app.pages.night_table import night_table
 from app.pages.visit import Visit
-from app.services import deletion, patients, worklist
+from app.services import audit, deletion, patients, worklist
+from app.services.audit import Subject
+from app.services.people import Right
 from app.services.worklist import NightEntry, Order
 
 _MOST_NIGHTS = 1000
@@ -28,16 +32,21 @@ def page(visit: Visit, _query: dict[str, str], patient_id: int) -> list[Any]:
     delete = dmc.Button(
         "Delete the patient", id=_action("delete-patient", patient_id), variant="default"
     )
+    log = dcc.Link(
+        "Audit log", f"/settings/audit?{urlencode({'patient': patient.label})}", className="button"
+    )
     close: Any = {"aria-label": "Close"}
     return [
         dcc.Store(id="patient-id", data=patient_id),
         dcc.Store(id="patient-action"),
         widgets.heading(
-            patient.label, [patient.details.name, wording.count_of(nights.total, "night")], [delete]
+            patient.label,
+            [patient.details.name, wording.count_of(nights.total, "night")],
+            [visit.only(Right.DELETE, delete), visit.only(Right.ADMINISTER, log)],
         ),
         widgets.notice(wording.SYNTHETIC, "warning") if synthetic else None,
-        widgets.card("Nights", night_table(nights.entries, _night_actions)),
-        widgets.card("Details", _form(patient.details)),
+        widgets.card("Nights", night_table(nights.entries, partial(_night_actions, visit))),
+        widgets.card("Details", _form(patient.details, visit.user.may(Right.EDIT))),
         dmc.Modal(id="patient-dialog", closeButtonProps=close),
     ]
 
@@ -70,7 +79,9 @@ def save_patient(visit: Visit, _clicks: int, patient_id: int, *fields: str | Non
 )
 def ask(visit: Visit, _clicks: Any) -> Any:
     action = clicked()
-    if action["do"] == "delete-patient":
+    subject = Subject.PATIENT if action["do"] == "delete-patient" else Subject.NIGHT
+    audit.record_view(visit.workspace, visit.user, subject, action["id"])
+    if subject is Subject.PATIENT:
         what = f"{patients.get_patient(visit.workspace, action['id']).label} and all their nights"
     else:
         what = f"the night {worklist.night_details(visit.workspace, action['id']).entry.name}"
@@ -90,7 +101,12 @@ def ask(visit: Visit, _clicks: Any) -> Any:
     return True, f"Delete {what}?", dmc.Stack([warning, confirm]), action
 
 
-@callback(Output("move-to", "data"), Input("move-to", "value"), prevent_initial_call=False)
+@callback(
+    Output("move-to", "data"),
+    Input("move-to", "value"),
+    prevent_initial_call=False,
+    lists=Subject.PATIENTS,
+)
 def suggest_patients(visit: Visit, typed: str | None) -> Any:
     found = patients.find_patients(visit.workspace, typed or "")
     return list(dict.fromkeys(patient.label for patient in found)) or no_update
@@ -112,7 +128,7 @@ def move_night(visit: Visit, _clicks: int, typed: str | None, action: dict[str, 
     refresh_page()
 
 
-@callback(Input("confirm-delete", "n_clicks"), _TARGET)
+@callback(Input("confirm-delete", "n_clicks"), _TARGET, needs=Right.DELETE)
 def delete(visit: Visit, _clicks: int, action: dict[str, Any]) -> None:
     clicked()
     remove = deletion.delete_patient if action["do"] == "delete-patient" else deletion.delete_night
@@ -125,15 +141,14 @@ def _action(do: str, subject_id: int) -> dict[str, Any]:
     return {"type": "patient-action", "do": do, "id": subject_id}
 
 
-def _night_actions(night: NightEntry) -> Component:
-    buttons = [
-        dmc.Button(words, id=_action(do, night.id), variant="subtle", size="compact-sm")
-        for words, do in (("Move", "move"), ("Delete", "delete-night"))
-    ]
-    return html.Div(buttons, className="row-actions")
+def _night_actions(visit: Visit, night: NightEntry) -> Component:
+    offered = (("Move", "move", Right.EDIT), ("Delete", "delete-night", Right.DELETE))
+    return widgets.row_actions(
+        {words: _action(do, night.id) for words, do, right in offered if visit.user.may(right)}
+    )
 
 
-def _form(patient: Patient) -> Component:
+def _form(patient: Patient, editable: bool) -> Component:
     sexes = list(dict.fromkeys(filter(None, ("F", "M", patient.sex))))
     born = str(patient.birth_date or "")
     fields = [
@@ -141,6 +156,6 @@ def _form(patient: Patient) -> Component:
         dmc.TextInput(id="patient-name", label="Name", value=patient.name, w=280),
         dmc.Select(id="patient-sex", label="Sex", value=patient.sex or None, data=sexes, w=90),
         dmc.TextInput(id="patient-born", label="Born", value=born, placeholder="YYYY-MM-DD", w=140),
-        dmc.Button("Save", id="save-patient"),
+        dmc.Button("Save", id="save-patient") if editable else None,
     ]
-    return dmc.Group(fields, align="end")
+    return widgets.fieldset(editable, dmc.Group(fields, align="end"))

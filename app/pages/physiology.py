@@ -21,6 +21,7 @@ from app.pages.navigation import go_to, refresh_page
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
 from app.services import physiology, scorings, studies, worklist
+from app.services.people import Right
 from app.services.physiology import ViewEntry, ViewRequest
 
 _REFERENCE = "reference"
@@ -54,6 +55,7 @@ def study_page(visit: Visit, query: dict[str, str], study_id: int) -> list[Any]:
 @callback(
     *(Input(f"physiology-{name}", "value") for name in ("view", "source", "kinds", "stages")),
     _PLACE,
+    needs=Right.VIEW,
 )
 def change_view(
     _visit: Visit,
@@ -69,7 +71,10 @@ def change_view(
 
 
 @callback(
-    Output("physiology-progress", "children"), Input("physiology-poll", "n_intervals"), _PLACE
+    Output("physiology-progress", "children"),
+    Input("physiology-poll", "n_intervals"),
+    _PLACE,
+    needs=Right.VIEW,
 )
 def follow_view(visit: Visit, _poll: int, place: dict[str, Any]) -> Any:
     job = physiology.find_view(visit.workspace, place["id"]).job
@@ -79,14 +84,14 @@ def follow_view(visit: Visit, _poll: int, place: dict[str, Any]) -> Any:
     return no_update
 
 
-@callback(Input("retry-view", "n_clicks"), _PLACE)
+@callback(Input("retry-view", "n_clicks"), _PLACE, needs=Right.VIEW)
 def retry_view(visit: Visit, _clicks: int, place: dict[str, Any]) -> None:
     clicked()
     physiology.retry_view(visit.workspace, visit.user, place["id"])
     refresh_page()
 
 
-@callback(Input({"type": "physiology-figure", "key": ALL}, "clickData"), _PLACE)
+@callback(Input({"type": "physiology-figure", "key": ALL}, "clickData"), _PLACE, needs=Right.VIEW)
 def open_review(_visit: Visit, _points: Any, place: dict[str, Any]) -> None:
     """A raster's row and an A-phase carry their onset."""
     key = clicked()["key"]
@@ -129,12 +134,8 @@ def _body(
         dmc.SegmentedControl(
             id="physiology-view", value=request.view, data=options({v: v.caption for v in View})
         ),
-        dmc.Select(
-            id="physiology-source",
-            label="Events of",
-            value=source,
-            data=options({_REFERENCE: "The reference"} | sources),
-            allowDeselect=False,
+        widgets.chooser(
+            "physiology-source", "Events of", {_REFERENCE: "The reference"} | sources, source
         ),
         dmc.MultiSelect(
             id="physiology-kinds", label="Only these kinds", value=list(selection.kinds), data=kinds

@@ -15,6 +15,7 @@ from app.pages.night import key_figure_cards
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
 from app.services import night_analysis, reports, worklist
+from app.services.people import Right
 from app.services.reports import ReportState
 from app.services.worklist import Review
 
@@ -38,7 +39,7 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
         widgets.notice(automatic, "warning") if automatic else None,
         widgets.notice(unfinished, "warning") if details.entry.review is Review.IN_REVIEW else None,
         key_figure_cards(results),
-        _interpretation(state, " ".join(index_tables.whose_scoring(results))),
+        _interpretation(visit, state, " ".join(index_tables.whose_scoring(results))),
         _signing(visit, night_id, state),
     ]
 
@@ -48,6 +49,7 @@ def page(visit: Visit, _query: dict[str, str], night_id: int) -> list[Any]:
     Output("interpretation-saved", "children"),
     Input("interpretation", "value"),
     *_SEEN,
+    needs=Right.SIGN,
 )
 def save_interpretation(visit: Visit, words: str, seen: dict[str, Any], night_id: int) -> Any:
     return _save(visit, night_id, words, seen), "Saved in the draft."
@@ -59,6 +61,7 @@ def save_interpretation(visit: Visit, words: str, seen: dict[str, Any], night_id
     State("interpretation", "value"),
     *_SEEN,
     running=[(Output("sign", "loading"), True, False)],
+    needs=Right.SIGN,
 )
 def sign(
     visit: Visit, _clicks: int, name: str, words: str, seen: dict[str, Any], night_id: int
@@ -77,7 +80,10 @@ def _save(visit: Visit, night_id: int, words: str, seen: dict[str, Any]) -> dict
     return {"revision": seen["revision"] + (stored != seen["text"]), "text": stored}
 
 
-def _interpretation(state: ReportState, footing: str) -> Component:
+def _interpretation(visit: Visit, state: ReportState, footing: str) -> Component:
+    if not visit.user.may(Right.SIGN):
+        words = html.P(state.interpretation or "None yet.", className="written")
+        return widgets.card("Interpretation", widgets.caption(footing), words)
     label: Any = {"aria-label": "Interpretation"}
     field = dmc.Textarea(
         id="interpretation",
@@ -94,8 +100,10 @@ def _interpretation(state: ReportState, footing: str) -> Component:
 
 def _signing(visit: Visit, night_id: int, state: ReportState) -> Component:
     earlier = next((r.signer for r in state.signed if r.account == visit.user.name), None)
+    named = visit.user.role is not None
+    name = visit.user.name if named else earlier or visit.user.name
     form = [
-        dmc.TextInput(id="signer", label="Your name", value=earlier or visit.user.name, w=280),
+        dmc.TextInput(id="signer", label="Your name", value=name, w=280, disabled=named),
         dmc.Button("Sign the report", id="sign"),
     ]
     rows: list[Any] = [
@@ -112,6 +120,7 @@ def _signing(visit: Visit, night_id: int, state: ReportState) -> Component:
     ]
     signed = widgets.table(Table(("Signed PDF", "By", "Scoring", ""), rows), id="signed-reports")
     advice = "Signing keeps this very PDF. Any later edit starts a new draft."
-    return widgets.card(
-        "Signature", dmc.Group(form, align="end"), widgets.caption(advice), signed if rows else None
-    )
+    controls = [dmc.Group(form, align="end"), widgets.caption(advice)]
+    if not visit.user.may(Right.SIGN):
+        controls = [widgets.caption("A physician writes the interpretation and signs.")]
+    return widgets.card("Signature", *controls, signed if rows else None)

@@ -13,6 +13,7 @@ from app.figures import theme
 from app.pages.night_frame import night_frame
 from app.pages.visit import Visit
 from app.services import drafts, scorings, worklist
+from app.services.people import Right
 from app.services.scorings import ScoringEntry
 
 _LOOK = {
@@ -36,11 +37,14 @@ def page(visit: Visit, query: dict[str, str], night_id: int) -> list[Any]:
         "b": b,
         # Whose stages a draft starts from, if A has none.
         "stager": next((e.id for e in entries if e.name == STAGER and not e.outdated), None),
-        "editable": True,
+        "editable": visit.user.may(Right.EDIT),
         "look": _LOOK,
     }
     attributes: Any = {"data-review": json.dumps(setup)}
-    return [*night_frame(details, "review"), html.Div(id="review", **attributes)]
+    return [
+        *night_frame(details, "review"),
+        html.Div(id="review", className="" if setup["editable"] else "read-only", **attributes),
+    ]
 
 
 def _usual_a(entries: Sequence[ScoringEntry], drafted: Sequence[int]) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, State, dcc, html
+from dash.development.base_component import Component
 
 from app.pages import widgets
 from app.pages.callbacks import callback, clicked, notify
@@ -12,9 +13,16 @@ from app.pages.navigation import refresh_page
 from app.pages.visit import Visit
 from app.report.letter import Paper
 from app.services import lab
+from app.services.people import Right
+
+
+def settings_heading(view: str) -> Component:
+    titles = {"/settings": "Reports", "/settings/people": "People", "/settings/audit": "Audit log"}
+    return widgets.heading("Settings", tabs=widgets.tabs(titles, f"/settings/{view}".rstrip("/")))
 
 
 def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
+    visit.user.require(Right.ADMINISTER)
     found = lab.get_lab(visit.workspace)
     papers = {paper: paper.capitalize() for paper in Paper}
     details = [
@@ -30,28 +38,33 @@ def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
         logo.append(dmc.Button("Remove it", id="remove-logo", variant="subtle"))
     advice = widgets.caption("A PNG or JPEG. Reports that are already signed stay as they are.")
     return [
-        widgets.heading("Settings"),
+        settings_heading(""),
         widgets.card(
             "On reports", dmc.Stack([dmc.Group(details, align="end"), dmc.Group(logo)]), advice
         ),
     ]
 
 
-@callback(Input("save-lab", "n_clicks"), State("lab-name", "value"), State("lab-paper", "value"))
+@callback(
+    Input("save-lab", "n_clicks"),
+    State("lab-name", "value"),
+    State("lab-paper", "value"),
+    needs=Right.ADMINISTER,
+)
 def save_lab(visit: Visit, _clicks: int, name: str, paper: str) -> None:
     clicked()
     lab.set_lab(visit.workspace, visit.user, name or "", Paper(paper))
     notify("The settings are saved.")
 
 
-@callback(Input("lab-logo", "contents"), State("lab-logo", "filename"))
+@callback(Input("lab-logo", "contents"), State("lab-logo", "filename"), needs=Right.ADMINISTER)
 def set_logo(visit: Visit, data_url: str, name: str) -> None:
     clicked()
     lab.set_logo(visit.workspace, visit.user, name, base64.b64decode(data_url.partition(",")[2]))
     refresh_page()
 
 
-@callback(Input("remove-logo", "n_clicks"))
+@callback(Input("remove-logo", "n_clicks"), needs=Right.ADMINISTER)
 def remove_logo(visit: Visit, _clicks: int) -> None:
     clicked()
     lab.set_logo(visit.workspace, visit.user, "", None)

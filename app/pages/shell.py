@@ -1,6 +1,5 @@
 """What surrounds every page, and which page an address shows."""
 
-import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -15,12 +14,15 @@ from fastapi import FastAPI
 from app.figures.theme import ACCENT
 from app.figures.wording import NOT_A_DEVICE
 from app.pages import (
+    account,
+    audit_log,
     channels,
     history,
     models,
     night,
     nights,
     patient,
+    people,
     physiology,
     report,
     review,
@@ -28,10 +30,14 @@ from app.pages import (
     upload,
     widgets,
 )
-from app.pages.callbacks import NOTIFICATIONS, REFUSALS, UNEXPECTED, callback, install_callbacks
+from app.pages.callbacks import NOTIFICATIONS, callback, explain, install_callbacks
 from app.pages.navigation import LOCATION, REFRESH
 from app.pages.studies import left_out, overview, study
 from app.pages.visit import Visit
+from app.services import audit
+from app.services.accounts import any_account
+from app.services.audit import Subject
+from app.services.people import Right
 
 # A page is called with the visit, the address's query and the numbers in its path.
 _PAGES: dict[str, Callable[..., Any]] = {
@@ -42,6 +48,9 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/nights/(\d{1,10})/history": history.page,
     r"/nights/(\d{1,10})/report": report.page,
     r"/settings": settings.page,
+    r"/settings/people": people.page,
+    r"/settings/audit": audit_log.page,
+    r"/account": account.page,
     r"/patients/(\d{1,10})": patient.page,
     r"/uploads/(\d{1,10})": upload.page,
     r"/studies": overview.page,
@@ -52,6 +61,14 @@ _PAGES: dict[str, Callable[..., Any]] = {
     r"/models": models.page,
 }
 _SECTIONS = {"Nights": "/", "Studies": "/studies", "Models": "/models", "Settings": "/settings"}
+# What an address shows, for the audit log.
+_SUBJECTS = {
+    r"/nights/(\d+)": Subject.NIGHT,
+    r"/patients/(\d+)": Subject.PATIENT,
+    r"^/studies/(\d+)": Subject.STUDY,
+    r"^/studies/?$()": Subject.WORKLIST,
+    r"^/models()": Subject.MODELS,
+}
 _THEME: Any = {
     "fontFamily": "system-ui, sans-serif",
     "colors": {"accent": ["#e7f1f8"] * 3 + ["#8fc4e8"] * 3 + [ACCENT] + ["#095a8a"] * 3},
@@ -62,7 +79,6 @@ _INDEX = """<!DOCTYPE html>
 <html lang="en"><head>{%metas%}<title>{%title%}</title>
 <link rel="icon" href="/assets/icon.svg">{%css%}</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body></html>"""
-_log = logging.getLogger(__name__)
 
 
 def create_pages() -> Dash:
@@ -125,14 +141,22 @@ def _layout() -> Component:
     Input(LOCATION, "search"),
     Input(REFRESH, "data"),
     prevent_initial_call=False,
+    needs=Right.VIEW,
 )
 def show_page(visit: Visit, path: str | None, search: str | None, _refresh: Any) -> tuple[Any, Any]:
     path = path or "/"
     section = max((p for p in _SECTIONS.values() if path.startswith(p)), key=len, default="/")
-    links = [
+    section = "" if path == "/account" else section
+    links: list[Any] = [
         dcc.Link(name, href, className="current" if href == section else "")
         for name, href in _SECTIONS.items()
+        if href != "/settings" or visit.user.may(Right.ADMINISTER)
     ]
+    own = dcc.Link(visit.user.name, "/account", className="own" + " current" * (not section))
+    leave = html.Form(
+        html.Button("Sign out", className="button quiet"), action="/sign-out", method="post"
+    )
+    links += [own, leave] if visit.user.role or any_account(visit.workspace) else []
     return _content(visit, path, dict(parse_qsl((search or "").lstrip("?")))), links
 
 
@@ -142,9 +166,9 @@ def _content(visit: Visit, path: str, query: dict[str, str]) -> Any:
     if found is None:
         return widgets.empty_state("No such page", "The address may be mistyped.", back)
     try:
+        for pattern, subject in _SUBJECTS.items():
+            if match := re.search(pattern, path):
+                audit.record_view(visit.workspace, visit.user, subject, int(match[1] or 0))
         return found[0](visit, query, *found[1])
-    except REFUSALS as refusal:
-        return widgets.empty_state("This page cannot be shown", str(refusal), back)
-    except Exception:
-        _log.exception("A page failed.")
-        return widgets.empty_state("This page cannot be shown", UNEXPECTED, back)
+    except Exception as error:
+        return widgets.empty_state("This page cannot be shown", explain(error, "show_page"), back)

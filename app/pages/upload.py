@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from app.figures import wording
 from app.figures.wording import Table, count_of
 from app.pages import widgets
-from app.pages.callbacks import callback, notify
+from app.pages.callbacks import callback, clicked, notify
 from app.pages.navigation import go_to
 from app.pages.visit import Visit
 from app.services import uploads
@@ -65,10 +65,9 @@ def apply_answers(
     running=[(Output("import-upload", "loading"), True, False)],
 )
 def import_upload(
-    visit: Visit, clicks: int, ids: list[Any], values: list[Any], upload_id: int
+    visit: Visit, _clicks: int, ids: list[Any], values: list[Any], upload_id: int
 ) -> None:
-    if not clicks:
-        return
+    clicked()
     plan = uploads.import_upload(visit.workspace, visit.user, upload_id, _answers(ids, values))
     if waiting := plan.count(Outlook.QUESTION):
         notify(f"The rest are stored. Still needing an answer: {count_of(waiting, 'night')}.")
@@ -80,10 +79,10 @@ def import_upload(
 
 
 @callback(Input("discard-upload", "n_clicks"), State("upload-id", "data"))
-def discard_upload(visit: Visit, clicks: int | None, upload_id: int) -> None:
-    if clicks:
-        uploads.discard(visit.workspace, visit.user, upload_id)
-        go_to("/")
+def discard_upload(visit: Visit, _clicks: int, upload_id: int) -> None:
+    clicked()
+    uploads.discard(visit.workspace, visit.user, upload_id)
+    go_to("/")
 
 
 def _answers(ids: list[Any], values: list[Any]) -> dict[str, str]:

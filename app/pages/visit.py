@@ -4,15 +4,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
-from app.services.access import User
+from app.services.people import Right, User
 from app.services.workspace import Workspace
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Visit:
     workspace: Workspace
     user: User
+
+    def only(self, right: Right, control: T) -> T | None:
+        """Hides a control that this user could not use."""
+        return control if self.user.may(right) else None
 
 
 _current: ContextVar[Visit] = ContextVar("visit")

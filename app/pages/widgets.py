@@ -105,6 +105,30 @@ def chooser(
     )
 
 
+def fieldset(editable: bool, *content: Any) -> Component:
+    """Shows its fields to a user who may not change them."""
+    return html.Fieldset(list(content), disabled=not editable)
+
+
+def password_field(field_id: str, label: str, new: bool = True, w: int | None = 220) -> Component:
+    kind = "new-password" if new else "current-password"
+    return dmc.PasswordInput(id=field_id, label=label, value="", autoComplete=kind, w=w)
+
+
+def row_actions(buttons: Mapping[str, Any], *links: Any) -> Component:
+    """`buttons` gives each one's id by its words."""
+    own = [dmc.Button(w, id=key, variant="subtle", size="compact-sm") for w, key in buttons.items()]
+    return html.Div([*links, *own], className="row-actions")
+
+
+def tabs(addresses: Mapping[str, str], current: str) -> Component:
+    """`addresses` gives each one's title by its address."""
+    links = [
+        dcc.Link(t, href, className="current" * (href == current)) for href, t in addresses.items()
+    ]
+    return html.Nav(links, className="tabs")
+
+
 def download_link(words: str, address: str, **attributes: Any) -> Component:
     return html.A(words, href=address, download="", **attributes)
 

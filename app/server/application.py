@@ -8,28 +8,27 @@ from analysis import __version__
 from app import api
 from app.api.problems import answer_errors, problem
 from app.pages.shell import create_pages, is_page
-from app.server import sign_in
+from app.server import health, sign_in
 from app.server.gate import Gate
 from app.server.headers import ProtectiveHeaders
+from app.server.hosts import own_names
+from app.server.watch import Watch
 from app.services.workspace import Workspace
 
 
-def create_app(workspace: Workspace) -> FastAPI:
+def create_app(workspace: Workspace, listening_on: str = "") -> FastAPI:
     # FastAPI's own documentation pages load scripts from the internet.
     app = FastAPI(title="apneascope", version=__version__, docs_url=None, redoc_url=None)
     app.state.workspace = workspace
     answer_errors(app)
 
-    @app.get("/healthz", tags=["health"])
-    async def health() -> dict[str, str]:
-        """Open to all."""
-        return {"status": "ok"}
-
+    app.include_router(health.router)
     app.include_router(sign_in.router)
     app.include_router(api.router)
-    pages = create_pages()
+    pages = app.state.pages = create_pages()
     app.router.default = _pages_or_nothing(pages)
-    app.add_middleware(Gate, workspace=workspace)
+    app.add_middleware(Gate, workspace=workspace, names=own_names(workspace.settings, listening_on))
+    app.add_middleware(Watch)
     app.add_middleware(ProtectiveHeaders, script_hashes=pages.csp_hashes())
     return app
 

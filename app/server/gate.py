@@ -1,7 +1,5 @@
 """Nothing passes without credentials, whichever route or callback it is for."""
 
-from urllib.parse import urlsplit
-
 from fastapi import Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -9,26 +7,32 @@ from starlette.websockets import WebSocketClose
 
 from app.api.problems import problem
 from app.pages.visit import Visit, visiting
-from app.server import sign_in
-from app.services import access
-from app.services.access import User
+from app.server import health, hosts, sign_in
+from app.services import sign_ins, tokens
+from app.services.people import User
 from app.services.workspace import Workspace
 
-OPEN_PATHS = ("/healthz", sign_in.PATH, "/assets/style.css", "/assets/icon.svg")
+OPEN_PATHS = (sign_in.PATH, "/assets/style.css", "/assets/icon.svg")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+_FOREIGN_HOST = "This server does not go by that name: add it to APNEASCOPE_ALLOWED_HOSTS."
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, workspace: Workspace) -> None:
+    def __init__(self, app: ASGIApp, workspace: Workspace, names: set[str]) -> None:
         self._app = app
         self._workspace = workspace
+        self._names = names
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "websocket":
             return await WebSocketClose()(scope, receive, send)
-        if scope["type"] != "http" or scope["path"] in OPEN_PATHS:
+        if scope["type"] != "http" or scope["path"] in health.PATHS:
             return await self._app(scope, receive, send)
         request = Request(scope)
+        if refusal := self._refuse_foreign(request):
+            return await refusal(scope, receive, send)
+        if scope["path"] in OPEN_PATHS:
+            return await self._app(scope, receive, send)
         outcome = await run_in_threadpool(self._admit, request)
         if isinstance(outcome, Response):
             return await outcome(scope, receive, send)
@@ -36,33 +40,35 @@ class Gate:
         with visiting(Visit(self._workspace, outcome)):
             return await self._app(scope, receive, send)
 
+    def _refuse_foreign(self, request: Request) -> Response | None:
+        if not hosts.is_own_host(request.headers.get("host", ""), self._names):
+            return problem(400, _FOREIGN_HOST)
+        # Another site cannot make a browser send a bearer token, only its cookies.
+        harmless = request.method in _SAFE_METHODS or _bearer_token(request) is not None
+        if not harmless and hosts.from_another_site(request):
+            return problem(403, "This request came from another site.")
+        return None
+
     def _admit(self, request: Request) -> User | Response:
-        for_people = request.method == "GET" and not request.scope["path"].startswith(
-            ("/api", "/_")
-        )
+        path = request.scope["path"]
+        for_people = request.method == "GET" and not path.startswith(("/api", "/_", "/openapi"))
         if for_people and (token := request.query_params.get("token")):
             back_to = request.url.remove_query_params("token")
             return sign_in.exchange_token(request, token, f"{back_to.path}?{back_to.query}")
-        scheme, _, token = request.headers.get("authorization", "").partition(" ")
         user = None
-        if scheme.lower() == "bearer":
-            user = access.user_for_token(self._workspace, token.strip())
+        if (token := _bearer_token(request)) is not None:
+            user = tokens.user_for_token(self._workspace, token)
         elif secret := request.cookies.get(sign_in.COOKIE):
-            if request.method not in _SAFE_METHODS and _from_another_site(request):
-                return problem(403, "This request came from another site.")
-            user = access.user_for_cookie(self._workspace, secret)
+            user = sign_ins.user_for_cookie(self._workspace, secret)
         if user:
             return user
         if for_people:
-            return sign_in.form(request.url.path)
+            return sign_in.form(request, f"{path}?{request.url.query}")
         refusal = problem(401, "Sign in, or send the header Authorization: Bearer TOKEN.")
         refusal.headers["WWW-Authenticate"] = "Bearer"
         return refusal
 
 
-def _from_another_site(request: Request) -> bool:
-    """A browser sends its cookies even with a request that another site's page made."""
-    if site := request.headers.get("sec-fetch-site"):
-        return site not in ("same-origin", "none")
-    origin = request.headers.get("origin")
-    return origin is not None and urlsplit(origin).netloc != request.headers.get("host")
+def _bearer_token(request: Request) -> str | None:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else None

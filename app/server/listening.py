@@ -36,5 +36,7 @@ def serve_until_stopped(app: FastAPI, listener: socket.socket, ready: Callable[[
     # Without it, each small answer waits 40 ms for the other side's acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     # The access log would hold the sign-in link, and so the token.
-    config = uvicorn.Config(app, log_level="warning", access_log=False, timeout_graceful_shutdown=5)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=5
+    )
     Server(config).run([listener])

@@ -1,16 +1,17 @@
 """The worker that `serve` starts for itself."""
 
 import logging
-import os
 import subprocess
-import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from app.logs import fields
 from app.settings import Settings
+from app.worker import child_worker
 
 _CHECK_EVERY_S = 2.0
+_LAST_WORDS_S = 3.0
 _log = logging.getLogger(__name__)
 
 
@@ -21,17 +22,15 @@ def own_worker(settings: Settings) -> Iterator[None]:
 
     def supervise() -> None:
         while not stopping.is_set():
-            with subprocess.Popen(
-                # -P: a folder called "app" where the user stands must not be imported instead.
-                [sys.executable, "-P", "-m", "app.worker"],
-                stdin=subprocess.PIPE,
-                env=os.environ | settings.as_environment(),
-                start_new_session=True,
-            ) as worker:
+            with child_worker(settings) as worker:
                 while not stopping.wait(_CHECK_EVERY_S) and worker.poll() is None:
                     pass
                 if not stopping.is_set():
-                    _log.warning("The worker stopped (%d); starting another.", worker.returncode)
+                    code = fields(code=worker.returncode)
+                    _log.warning("The worker stopped; starting another.", extra=code)
+                # Closing its input lets it hand its jobs back.
+                with suppress(subprocess.TimeoutExpired):
+                    worker.communicate(timeout=_LAST_WORDS_S)
                 worker.kill()
 
     thread = threading.Thread(target=supervise, daemon=True)

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 from analysis.night.bounds import Bounds
 from app.services import audit
-from app.services.access import User
 from app.services.nights import night_row
+from app.services.people import User
 from app.services.references import changing_night
 from app.services.workspace import Workspace
 

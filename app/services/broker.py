@@ -6,6 +6,7 @@ from celery import Celery
 from kombu.exceptions import KombuError
 from sqlalchemy.exc import SQLAlchemyError
 
+from app.logs import fields
 from app.settings import Settings
 
 WORK_TASK = "apneascope.work"
@@ -34,4 +35,13 @@ def wake_worker(celery: Celery, lane: str) -> None:
     try:
         celery.send_task(WORK_TASK, (lane,))
     except (KombuError, SQLAlchemyError, OSError) as error:
-        _log.warning("The broker cannot be reached (%s); jobs wait.", type(error).__name__)
+        _log.warning("The broker cannot be reached.", extra=fields(cause=type(error).__name__))
+
+
+def broker_answers(celery: Celery) -> bool:
+    try:
+        with celery.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0, timeout=2)
+    except (KombuError, SQLAlchemyError, OSError):
+        return False
+    return True

@@ -8,9 +8,9 @@ from analysis.formats.source import ReadOptions
 from analysis.night import InputError, Recording, Role
 from app.db.tables import NightRow
 from app.services import audit, jobs, montages
-from app.services.access import User
 from app.services.jobs import JobKind
 from app.services.nights import READ_OPTIONS, night_row, recording_of, signal_files
+from app.services.people import User
 from app.services.workspace import Workspace
 
 

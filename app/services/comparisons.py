@@ -3,10 +3,10 @@
 from analysis.measures.disagreements import Disagreement, disagreements
 from analysis.night import Scoring
 from analysis.results.comparison import Comparison, compare
-from app.services.access import User
 from app.services.draft_content import starting_point
 from app.services.drafts import draft_scoring
 from app.services.nights import load_night, night_row
+from app.services.people import User
 from app.services.scoring_rows import load_scoring
 from app.services.scorings import scoring_row
 from app.services.workspace import Workspace

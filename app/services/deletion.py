@@ -1,54 +1,73 @@
-"""Deleting nights and patients, with their files and caches."""
+"""Deleting nights and patients, with their files, caches and reports."""
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from app.db.database import lock_file_store
-from app.db.tables import FileRow, JobRow, NightRow, ReportRow
+from app.db.tables import JobRow, NightRow, ReportRow, UploadRow, ViewRow
 from app.services import audit
-from app.services.access import User
+from app.services.erasure import erase_names
 from app.services.jobs import JobKind, job_of
-from app.services.nights import night_row
+from app.services.nights import close_recordings, night_row
 from app.services.patients import patient_row, remove_if_without_nights
+from app.services.people import User
+from app.services.stored_files import discard_unless_named
 from app.services.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class _Remains:
+    """Removed after the commit, since a row must never name a file that is not there."""
+
+    hashes: list[str]
+    folders: list[Path]
 
 
 def delete_night(workspace: Workspace, user: User, night_id: int) -> None:
     """A patient who is left without nights goes too."""
     with workspace.db.write() as session:
-        hashes = _delete_rows(session, user, night_id)
-    _delete_files(workspace, [night_id], hashes)
+        remains = _delete_rows(workspace, session, user, [night_id])
+    _remove(workspace, remains)
 
 
 def delete_patient(workspace: Workspace, user: User, patient_id: int) -> None:
     with workspace.db.write() as session:
         own = select(NightRow.id).filter_by(patient_id=patient_row(session, patient_id).id)
-        night_ids = session.scalars(own).all()
-        hashes = [sha for night_id in night_ids for sha in _delete_rows(session, user, night_id)]
+        remains = _delete_rows(
+            workspace, session, user, session.scalars(own.order_by(NightRow.id)).all()
+        )
         audit.record(session, user, "deleted the patient", patient_id=patient_id)
-    _delete_files(workspace, night_ids, hashes)
+    _remove(workspace, remains)
 
 
-def _delete_rows(session: Session, user: User, night_id: int) -> list[str]:
-    row = night_row(session, night_id, lock=True)
-    signed = session.scalars(select(ReportRow.sha256).filter_by(night_id=row.id))
-    hashes = [*(file.sha256 for file in row.files), *signed]
-    audit.record(session, user, "deleted the night", row)
-    session.execute(delete(JobRow).where(job_of(JobKind.NIGHT, row.id)))
-    session.execute(delete(NightRow).filter_by(id=row.id))
-    remove_if_without_nights(session, row.patient)
-    return hashes
+def _delete_rows(
+    workspace: Workspace, session: Session, user: User, night_ids: Sequence[int]
+) -> _Remains:
+    rows = [night_row(session, night_id, lock=True) for night_id in night_ids]
+    remains = _Remains(erase_names(workspace, session, rows), [])
+    for row in rows:
+        signed = session.scalars(select(ReportRow.sha256).filter_by(night_id=row.id))
+        remains.hashes.extend([*(file.sha256 for file in row.files), *signed])
+        waiting = session.scalars(select(UploadRow.folder).filter_by(night_id=row.id))
+        remains.folders.extend(
+            [workspace.cache_folder(row.id), *map(workspace.files.waiting, waiting)]
+        )
+        audit.record(session, user, "deleted the night", row)
+        views = JobRow.subject_id.in_(select(ViewRow.id).filter_by(night_id=row.id))
+        own = job_of(JobKind.NIGHT, row.id) | ((JobRow.kind == JobKind.VIEW) & views)
+        session.execute(delete(JobRow).where(own))
+        session.execute(delete(NightRow).filter_by(id=row.id))
+        remove_if_without_nights(session, row.patient)
+    return remains
 
 
-def _delete_files(workspace: Workspace, night_ids: Sequence[int], hashes: Sequence[str]) -> None:
-    """After the commit, since a row must never name a file that is not there."""
-    for night_id in night_ids:
-        shutil.rmtree(workspace.cache_folder(night_id), ignore_errors=True)
-    with workspace.db.write() as session:
-        lock_file_store(session)
-        needed = session.scalars(select(FileRow.sha256).where(FileRow.sha256.in_(hashes)))
-        for sha256 in set(hashes) - set(needed):
-            workspace.files.discard(sha256)
+def _remove(workspace: Workspace, remains: _Remains) -> None:
+    close_recordings()
+    for folder in remains.folders:
+        shutil.rmtree(folder, ignore_errors=True)
+    discard_unless_named(workspace, remains.hashes)
+    workspace.db.wipe_deleted()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from analysis.datasets.synthetic import write_demo_cohort
 from analysis.formats.pairing import files_in, pair_files
-from app.services.access import User
 from app.services.imports import Imported, import_files
+from app.services.people import User
 from app.services.workspace import Workspace
 
 

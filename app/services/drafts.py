@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session
 from analysis.night import Night, Scoring
 from app.db.tables import DraftRow, NightRow, ScoringRow, UserRow
 from app.services import audit, versions
-from app.services.access import User
 from app.services.draft_content import DraftContent, content_of, scoring_of, starting_point
 from app.services.errors import ConflictError
 from app.services.nights import load_night, night_row
+from app.services.people import User
 from app.services.references import changing_night
 from app.services.scoring_rows import load_scoring
 from app.services.scorings import scoring_row

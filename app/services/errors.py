@@ -11,3 +11,16 @@ class ConflictError(Exception):
 
 class SetupError(Exception):
     """The data folder, database or broker cannot be used. The message names the setting."""
+
+
+class ForbiddenError(Exception):
+    """The user's role does not allow it."""
+
+
+class TooSoonError(Exception):
+    """Too many wrong passwords were tried."""
+
+    def __init__(self, wait_s: int) -> None:
+        wait = f"{wait_s} s" if wait_s < 120 else f"{-(-wait_s // 60)} min"
+        super().__init__(f"Too many attempts have failed: try again in {wait}.")
+        self.wait_s = wait_s

@@ -15,9 +15,9 @@ from analysis.night import InputError
 from analysis.results.index_table import IndexedNight, index_rows
 from app.db.tables import JobRow, NightRow, PatientRow
 from app.services import audit
-from app.services.access import User
 from app.services.jobs import JobKind, Status, job_of
 from app.services.nights import load_night, night_row, start_of
+from app.services.people import User
 from app.services.reports import Download
 from app.services.scoring_rows import load_scoring
 from app.services.scorings import scoring_row
@@ -78,10 +78,12 @@ def index_table(
         .order_by(PatientRow.label, NightRow.start_date, NightRow.id)
     )
     with workspace.db.read() as session:
-        rows = list(index_rows([_indexed(row, status) for row, status in session.execute(query)]))
+        nights = session.execute(query).all()
+    rows = list(index_rows([_indexed(row, status) for row, status in nights]))
     content = csv_bytes(rows) if format is TableFormat.CSV else xlsx_bytes(rows, "Indices")
     with workspace.db.write() as session:
-        audit.record(session, user, "exported", detail=f"indices of {len(rows) - 1} nights")
+        for row, _ in nights:
+            audit.record(session, user, "exported", row, "indices")
     return Download(f"indices.{format}", _MEDIA_TYPES[format], content)
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -16,9 +17,11 @@ from typing import BinaryIO
 from analysis.formats import archives, limits
 from analysis.formats.source import SourceFile
 from analysis.formats.text import printable
+from analysis.night.files import replacing
 
 _COPY_BYTES = 1 << 20
 _LONGEST_NAME = 300
+_HASH = re.compile("[0-9a-f]{64}")
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Receiver:
     """Writes one arriving file, hashing it on the way."""
 
     def __init__(self, name: str, path: Path) -> None:
-        self._source = SourceFile(_tidy(name), path)
+        self._source = SourceFile(tidy_name(name), path)
         self._stream: BinaryIO = path.open("wb")
         self._digest = hashlib.sha256()
         self._size = 0
@@ -53,7 +56,8 @@ class Receiver:
         return Received(self._source, self._digest.hexdigest(), self._size)
 
     def close(self) -> None:
-        self._stream.close()
+        with suppress(OSError):  # On a full disk, what is still buffered is not wanted.
+            self._stream.close()
 
 
 class Staging:
@@ -74,6 +78,12 @@ class Staging:
             while data := stream.read(_COPY_BYTES):
                 receiver.write(data)
         return receiver.finish()
+
+    def adopt(self, name: str, path: Path) -> Received:
+        """A file that is already on this disk, and stays where it is."""
+        own = self.folder / uuid.uuid4().hex
+        _link(own, path)
+        return _hashed(SourceFile(name, own))
 
     def write(self, name: str, content: bytes) -> Received:
         receiver = self.receiver(name)
@@ -104,10 +114,28 @@ def _hashed(file: SourceFile) -> Received:
     with file.path.open("rb") as stream:
         os.fsync(stream.fileno())
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
-    return Received(SourceFile(_tidy(file.name), file.path), digest, file.size)
+    return Received(SourceFile(tidy_name(file.name), file.path), digest, file.size)
 
 
-def _tidy(name: str) -> str:
+def _link(path: Path, original: Path) -> None:
+    try:
+        path.hardlink_to(original)
+    except OSError:  # Some file systems have no hard links.
+        with replacing(path) as partial:
+            shutil.copyfile(original, partial)
+
+
+def _settle(folder: Path) -> None:
+    """Or a power cut could lose the name of a file whose row was committed. Windows cannot."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def tidy_name(name: str) -> str:
     return printable(name)[-_LONGEST_NAME:] or "unnamed"
 
 
@@ -117,7 +145,12 @@ class FileStore:
         self._incoming = data_dir / "incoming"
 
     def path(self, sha256: str) -> Path:
+        if not _HASH.fullmatch(sha256):
+            raise ValueError("Not a SHA-256.")
         return self._kept / sha256[:2] / sha256
+
+    def hashes(self) -> set[str]:
+        return {path.name for path in self._kept.glob("??/*") if _HASH.fullmatch(path.name)}
 
     @contextmanager
     def staging(self) -> Iterator[Staging]:
@@ -148,11 +181,9 @@ class FileStore:
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = self.waiting(uuid.uuid4().hex)
-        try:
-            partial.hardlink_to(file.source.path)
-        except OSError:  # Some file systems have no hard links.
-            shutil.copyfile(file.source.path, partial)
+        _link(partial, file.source.path)
         partial.replace(target)
+        _settle(target.parent)
 
     def discard(self, sha256: str) -> None:
         self.path(sha256).unlink(missing_ok=True)

@@ -2,10 +2,11 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from sqlalchemy import select
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy.exc import IntegrityError, SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from analysis.formats.bundles import single_night
@@ -13,14 +14,15 @@ from analysis.formats.pairing import NightFiles
 from analysis.formats.recognition import holds_signals
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import InputError, Night
-from app.db.database import lock_file_store
+from app.db.database import Lock, hold_lock
 from app.db.tables import FileRow, NightRow, PatientRow
 from app.services import audit, jobs, montages
-from app.services.access import User
 from app.services.file_store import Received, Staging
 from app.services.jobs import JobKind
 from app.services.nights import READ_OPTIONS
+from app.services.people import User
 from app.services.scoring_rows import save_scoring
+from app.services.stored_files import discard_unless_named
 from app.services.workspace import Workspace
 
 
@@ -88,6 +90,11 @@ def import_received(
         if stored := _already_stored(workspace, key, files):
             return stored
         night_id = _store(workspace, user, night, files, key, options)
+    except (OSError, SQLAlchemyError):
+        # If this fails too, `apneascope verify` finds the files.
+        with suppress(OSError, SQLAlchemyError):
+            discard_unless_named(workspace, [file.sha256 for file in files])
+        raise
     jobs.wake(workspace, JobKind.NIGHT)
     return Imported(night_id, night.name, new=True)
 
@@ -164,7 +171,7 @@ def _store(
         audit.record(session, user, "imported", row)
         session.flush()
         # Last, when only the commit is left: a row must never name a file that is not there.
-        lock_file_store(session)
+        hold_lock(session, Lock.FILES)
         for file in files:
             workspace.files.keep(file)
         return row.id

@@ -6,13 +6,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sqlalchemy.exc import OperationalError, SQLAlchemyError
+from sqlalchemy.exc import SQLAlchemyError
 
 from analysis.night import InputError
 from analysis.progress import Progress
+from app.logs import fields
 from app.services import jobs, night_analysis, physiology_work, study_work, training
 from app.services.errors import NotFoundError
 from app.services.jobs import Claim, JobKind, Store
+from app.services.outages import DATABASE_AWAY, database_answers, outage_behind
 from app.services.workspace import Workspace
 
 Work = Callable[[Workspace, Claim, Progress], Store]
@@ -25,7 +27,7 @@ _WORK: dict[JobKind, Work] = {
     JobKind.VIEW: physiology_work.compute_view,
 }
 _REPORT_EVERY_S = 0.5
-_RENEW_EVERY_S = jobs.LEASE.total_seconds() / 6
+_RENEWALS_PER_LEASE = 6
 _log = logging.getLogger(__name__)
 
 
@@ -39,24 +41,46 @@ def run_waiting(workspace: Workspace, kind: JobKind) -> None:
 
 
 def run_claimed(workspace: Workspace, claim: Claim, work: Work | None = None) -> None:
+    """With `work`, a request is waiting for it, and a lost database is not waited for."""
+    began = time.monotonic()
+    about = {"job": claim.job_id, "kind": claim.kind, "subject": claim.subject_id}
+    _log.info("A job began.", extra=fields(**about, attempt=claim.attempt))
     try:
         with _heartbeat(workspace, claim) as progress:
             store = (work or _WORK[claim.kind])(workspace, claim, progress)
-        jobs.finish(workspace, claim, store)
+        if not jobs.finish(workspace, claim, store):
+            raise _LeaseLostError
+        _log.info(
+            "A job is done.", extra=fields(**about, seconds=round(time.monotonic() - began, 1))
+        )
     except _LeaseLostError:
-        _log.info("Job %d is no longer this worker's.", claim.job_id)
-    except OperationalError:
-        _log.warning("Job %d lost the database, and will be taken up again.", claim.job_id)
+        _log.info("A job is no longer this worker's.", extra=fields(**about))
     except (InputError, NotFoundError) as error:
+        _log.info("A job was refused.", extra=fields(**about))
         jobs.fail(workspace, claim, str(error))
     except Exception as error:
-        _log.exception("Job %d failed.", claim.job_id)
-        jobs.fail(workspace, claim, _explain(error))
+        if outage_behind(error) is not DATABASE_AWAY:
+            _log.exception("A job failed.", extra=fields(**about))
+            return jobs.fail(workspace, claim, _explain(error))
+        _log.warning("A job lost the database, and will be taken up again.", extra=fields(**about))
+        if work is None:
+            _hand_back(workspace, claim)
+
+
+def _hand_back(workspace: Workspace, claim: Claim) -> None:
+    """Once the database is there again. An outage is not the job's fault, but a deadlock may be."""
+    was_away = False
+    while not database_answers(workspace):
+        was_away = True
+        time.sleep(_REPORT_EVERY_S)
+    jobs.release(workspace, claim, blameless=was_away)
 
 
 def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "The worker ran out of memory: close other programs and try again."
+    if outage := outage_behind(error):
+        return outage.message
     if isinstance(error, OSError) and error.strerror:
         return f"The worker could not use its disk: {error.strerror.lower()}."
     return "It stopped on an unexpected error, which the worker's log describes."
@@ -66,6 +90,7 @@ def _explain(error: Exception) -> str:
 def _heartbeat(workspace: Workspace, claim: Claim) -> Iterator[Progress]:
     finished, lost = threading.Event(), threading.Event()
     latest = (0.0, "Starting")
+    renew_every_s = workspace.settings.lease_seconds / _RENEWALS_PER_LEASE
 
     def progress(share: float, activity: str) -> None:
         nonlocal latest
@@ -76,14 +101,14 @@ def _heartbeat(workspace: Workspace, claim: Claim) -> Iterator[Progress]:
     def beat() -> None:
         reported, reported_at = latest, time.monotonic()
         while not finished.wait(_REPORT_EVERY_S) and not lost.is_set():
-            if latest == reported and time.monotonic() - reported_at < _RENEW_EVERY_S:
+            if latest == reported and time.monotonic() - reported_at < renew_every_s:
                 continue
             reported, reported_at = latest, time.monotonic()
             try:
                 if not jobs.renew(workspace, claim, *reported):
                     lost.set()
             except SQLAlchemyError:
-                _log.warning("The lease of job %d could not be renewed.", claim.job_id)
+                _log.warning("A lease could not be renewed.", extra=fields(job=claim.job_id))
 
     thread = threading.Thread(target=beat, daemon=True)
     thread.start()

@@ -10,11 +10,10 @@ from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
 from app.db.tables import JobRow, NightRow, StudyRow, StudyTaskRow, utc_now
-from app.services.access import User
 from app.services.broker import wake_worker
+from app.services.people import User
 from app.services.workspace import Workspace
 
-LEASE = dt.timedelta(seconds=30)
 MAX_ATTEMPTS = 3
 
 
@@ -56,6 +55,7 @@ class Claim:
     subject_id: int
     user_id: int
     lease: str
+    attempt: int
 
 
 # The step that stores a job's result, run in the transaction that marks the job done.
@@ -80,12 +80,14 @@ def enqueue(session: Session, user_id: int, kind: JobKind, subject_id: int) -> N
     session.add(job)
 
 
-def take_or_enqueue(session: Session, user: User, kind: JobKind, subject_id: int) -> Claim | None:
+def take_or_enqueue(
+    workspace: Workspace, session: Session, user: User, kind: JobKind, subject_id: int
+) -> Claim | None:
     """For a small follow-up that the caller does itself, unless the job has yet to be done."""
     job = session.scalars(select(JobRow).where(job_of(kind, subject_id)).with_for_update()).one()
     was_done = job.status == Status.DONE
     enqueue(session, user.id, kind, subject_id)
-    return _lease(job) if was_done else None
+    return _lease(workspace, job) if was_done else None
 
 
 def wake(workspace: Workspace, kind: JobKind) -> None:
@@ -103,7 +105,7 @@ def claim_next(workspace: Workspace, kind: JobKind) -> Claim | None:
     with workspace.db.write() as session:
         while job := session.scalar(oldest.with_for_update(skip_locked=True)):
             if job.attempts < MAX_ATTEMPTS:
-                return _lease(job)
+                return _lease(workspace, job)
             cause = f"The worker stopped {MAX_ATTEMPTS} times on this, perhaps for lack of memory."
             _close(job, cause)
     return None
@@ -113,16 +115,18 @@ def renew(workspace: Workspace, claim: Claim, progress: float, activity: str) ->
     """False if the lease is lost."""
     with workspace.db.write() as session:
         if job := _held(session, claim):
-            job.progress, job.activity, job.lease_until = progress, activity, utc_now() + LEASE
+            job.progress, job.activity, job.lease_until = progress, activity, _lease_end(workspace)
         return job is not None
 
 
-def finish(workspace: Workspace, claim: Claim, store: Store) -> None:
+def finish(workspace: Workspace, claim: Claim, store: Store) -> bool:
+    """False if the lease is lost, and nothing was stored."""
     with workspace.db.write() as session:
         _lock_subject(session, claim)
         if job := _held(session, claim):
             store(session)
             _close(job, None)
+        return job is not None
 
 
 def fail(workspace: Workspace, claim: Claim, error: str) -> None:
@@ -131,11 +135,24 @@ def fail(workspace: Workspace, claim: Claim, error: str) -> None:
             _close(job, error)
 
 
-def _lease(job: JobRow) -> Claim:
+def release(workspace: Workspace, claim: Claim, blameless: bool) -> None:
+    """Lets another worker take it at once, if it is still ours. `blameless` costs it no attempt."""
+    with workspace.db.write() as session:
+        if job := _held(session, claim):
+            job.status, job.activity = Status.QUEUED, "Waiting for a worker"
+            job.attempts -= blameless
+            job.lease = job.lease_until = None
+
+
+def _lease_end(workspace: Workspace) -> dt.datetime:
+    return utc_now() + dt.timedelta(seconds=workspace.settings.lease_seconds)
+
+
+def _lease(workspace: Workspace, job: JobRow) -> Claim:
     job.status, job.progress, job.activity = Status.RUNNING, 0.0, "Starting"
     job.attempts += 1
-    job.lease, job.lease_until = secrets.token_hex(16), utc_now() + LEASE
-    return Claim(job.id, JobKind(job.kind), job.subject_id, job.queued_by, job.lease)
+    job.lease, job.lease_until = secrets.token_hex(16), _lease_end(workspace)
+    return Claim(job.id, JobKind(job.kind), job.subject_id, job.queued_by, job.lease, job.attempts)
 
 
 def _waiting(kind: JobKind) -> ColumnElement[bool]:

@@ -7,7 +7,7 @@ from analysis.night import InputError
 from app.db.tables import LabRow
 from app.report.letter import Lab, Paper, logo_png
 from app.services import audit
-from app.services.access import User
+from app.services.people import User
 from app.services.workspace import Workspace
 
 _ONLY_ROW = 1

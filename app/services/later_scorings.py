@@ -9,13 +9,13 @@ from analysis.formats.adding import read_scorings_for
 from analysis.formats.scorings.merging import compete, merged
 from analysis.formats.source import ReadOptions
 from analysis.night import Night, Scoring
-from app.db.database import lock_file_store
+from app.db.database import Lock, hold_lock
 from app.db.tables import FileRow, NightRow
 from app.services import audit
-from app.services.access import User
 from app.services.file_store import Received
 from app.services.imports import Imported
 from app.services.nights import load_night, night_row, reference_row
+from app.services.people import User
 from app.services.references import changing_night, set_reference
 from app.services.scoring_rows import load_scoring, save_scoring
 from app.services.workspace import Workspace
@@ -52,7 +52,7 @@ def add_scorings(
         row.warnings = [*row.warnings, *added.warnings]
         audit.record(session, user, "added a scoring", row)
         session.flush()
-        lock_file_store(session)
+        hold_lock(session, Lock.FILES)
         for file in new:
             workspace.files.keep(file)
     return Imported(row.id, row.name, new=True)

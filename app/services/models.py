@@ -16,16 +16,22 @@ from analysis.detectors.model_files import (
     load_model,
     shipped_models,
 )
-from analysis.detectors.registry import detector_named, detectors_named, require_installed
+from analysis.detectors.registry import (
+    detector_named,
+    detectors_named,
+    require_installed,
+    usual_names,
+)
 from analysis.night import InputError
-from app.db.database import lock_file_store
+from app.db.database import Lock, hold_lock
 from app.db.tables import CardRow, ChoiceRow, JobRow, ModelRow
 from app.services import audit
-from app.services.access import User
 from app.services.errors import ConflictError, NotFoundError
 from app.services.file_store import Received
 from app.services.jobs import JobKind, JobState, job_of, state_of
 from app.services.nights import LARGEST_ID
+from app.services.people import User
+from app.services.stored_files import discard_unless_named
 from app.services.workspace import Workspace
 
 # A stored model's id, or the name of a detector for the model that ships with it.
@@ -59,8 +65,8 @@ def card_digest(card: Card) -> str:
 def lineup(workspace: Workspace) -> Lineup:
     with workspace.db.read() as session:
         choices = session.scalars(select(ChoiceRow)).all()
-    off = {choice.detector for choice in choices if not choice.runs}
-    names = [detector.name for detector in detectors_named() if detector.name not in off]
+    runs = dict.fromkeys(usual_names(), True) | {choice.detector: choice.runs for choice in choices}
+    names = [detector.name for detector in detectors_named() if runs.get(detector.name)]
     return Lineup(
         names, {c.detector: c.model_id for c in choices if c.model_id and c.detector in names}
     )
@@ -79,7 +85,7 @@ def choose(
         raise InputError("At least one detector must run.")
     if model_id is not None and load(workspace, model_id).card.detector != name:
         raise InputError(f"That is not a model for {name}.")
-    require_installed([name] * (model_id is not None))
+    require_installed([name] * runs)
     with workspace.db.write() as session:
         session.merge(ChoiceRow(detector=name, runs=runs, model_id=model_id))
         audit.record(session, user, "chose what runs", detail=name)
@@ -141,6 +147,13 @@ def load(workspace: Workspace, key: ModelKey) -> Model:
     return _loaded(model_path(workspace, key))
 
 
+def export_model(workspace: Workspace, user: User, key: ModelKey) -> Path:
+    path = model_path(workspace, key)
+    with workspace.db.write() as session:
+        audit.record(session, user, "exported", detail=f"model {key}")
+    return path
+
+
 def import_model(workspace: Workspace, user: User, file: Received) -> int:
     card = load_model(file.source.path, file.source.name).card
     with workspace.db.write() as session:
@@ -157,7 +170,7 @@ def attach_file(
     row.sha256, row.card = file.sha256, CARD_JSON.dump_python(card, mode="json")
     session.add(row)
     session.flush()
-    lock_file_store(session)
+    hold_lock(session, Lock.FILES)
     workspace.files.keep(file)
 
 
@@ -169,12 +182,7 @@ def delete_model(workspace: Workspace, user: User, model_id: int) -> None:
         session.delete(row)
         audit.record(session, user, "deleted a model", detail=f"model {model_id}")
     workspace.clear_scratch(JobKind.TRAINING, model_id)
-    with workspace.db.write() as session:
-        lock_file_store(session)
-        if row.sha256 and not session.scalar(
-            select(ModelRow.id).filter_by(sha256=row.sha256).limit(1)
-        ):
-            workspace.files.discard(row.sha256)
+    discard_unless_named(workspace, [row.sha256] if row.sha256 else [])
 
 
 def _model_row(session: Session, model_id: int) -> ModelRow:

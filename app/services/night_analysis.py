@@ -1,7 +1,6 @@
 """Analysing a stored night, keeping the outcome as rows, and getting it back."""
 
 from sqlalchemy import delete, select
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from analysis.detectors.model import Card
@@ -12,6 +11,7 @@ from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults, analyse_night, assess
 from analysis.results.predictions import Prediction, Predictions, update_predictions
 from analysis.results.summary import summarise
+from app.db.database import insert_unless_there
 from app.db.tables import (
     CardRow,
     DraftRow,
@@ -23,10 +23,10 @@ from app.db.tables import (
     ScoringRow,
 )
 from app.services import audit, jobs, models
-from app.services.access import User
 from app.services.errors import ConflictError
 from app.services.jobs import Claim, JobKind, Status, Store
 from app.services.nights import load_night, night_row
+from app.services.people import User
 from app.services.scoring_rows import load_scoring, save_scoring
 from app.services.workspace import Workspace
 
@@ -142,8 +142,7 @@ def _drop_outdated_scorings(session: Session, night: NightRow) -> None:
 def _save_card(session: Session, card: Card) -> str:
     digest = models.card_digest(card)
     values = {"digest": digest, "content": CARD_JSON.dump_python(card, mode="json")}
-    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
-    session.execute(dialect.insert(CardRow).values(values).on_conflict_do_nothing())
+    insert_unless_there(session, CardRow, values)
     return digest
 
 

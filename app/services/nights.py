@@ -87,6 +87,11 @@ def signal_files(workspace: Workspace, row: NightRow) -> tuple[SourceFile, ...]:
     return files
 
 
+def close_recordings() -> None:
+    """Forgets what this process holds of them in memory."""
+    _open.cache_clear()
+
+
 @lru_cache(maxsize=_OPEN_RECORDINGS)
 def _open(files: tuple[SourceFile, ...], options: str, cache_folder: Path) -> Recording | None:
     """Stored files never change, and finding the gaps in a large one takes a pass over it."""

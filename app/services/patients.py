@@ -3,17 +3,18 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from sqlalchemy import func, or_, select, update
+from sqlalchemy import ColumnElement, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from analysis.formats.text import printable
 from analysis.night import InputError, Patient
-from app.db.tables import NightRow, PatientRow
+from app.db.tables import FormerPatientRow, NightRow, PatientRow
 from app.services import audit, jobs
-from app.services.access import User
+from app.services.digests import digest
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import JobKind
 from app.services.nights import LARGEST_ID, patient_of
+from app.services.people import User
 from app.services.references import changing_night
 from app.services.workspace import Workspace
 
@@ -43,14 +44,22 @@ def get_patient(workspace: Workspace, patient_id: int) -> PatientEntry:
 def find_patients(
     workspace: Workspace, search: str = "", limit: int = 20, offset: int = 0
 ) -> list[PatientEntry]:
-    columns = (PatientRow.label, PatientRow.name)
-    matches = [
+    query = select(PatientRow).where(*mentioning(search)).order_by(PatientRow.label, PatientRow.id)
+    with workspace.db.read() as session:
+        return [_entry(row) for row in session.scalars(query.limit(limit).offset(offset))]
+
+
+def mentioning(search: str, *also: ColumnElement[str]) -> list[ColumnElement[bool]]:
+    """Each word must be in the patient's code or name, or in one of the other columns."""
+    columns = (PatientRow.label, PatientRow.name, *also)
+    return [
         or_(*(func.lower(column).contains(word, autoescape=True) for column in columns))
         for word in printable(search).lower().split()[:10]
     ]
-    query = select(PatientRow).where(*matches).order_by(PatientRow.label, PatientRow.id)
-    with workspace.db.read() as session:
-        return [_entry(row) for row in session.scalars(query.limit(limit).offset(offset))]
+
+
+def label_digest(label: str) -> str:
+    return digest(label.casefold())
 
 
 def edit_patient(workspace: Workspace, user: User, patient_id: int, details: Patient) -> None:
@@ -102,6 +111,7 @@ def move_night(workspace: Workspace, user: User, night_id: int, to: int | str) -
 
 def remove_if_without_nights(session: Session, patient: PatientRow) -> None:
     if session.scalar(select(NightRow.id).filter_by(patient_id=patient.id).limit(1)) is None:
+        session.add(FormerPatientRow(id=patient.id, digest=label_digest(patient.label)))
         session.delete(patient)
 
 

@@ -13,11 +13,11 @@ from analysis.physiology.views import View
 from app.db.tables import JobRow, ViewRow
 from app.figures.physiology.views import Shown
 from app.report.study_report import table_csv
-from app.services import audit, jobs
-from app.services.access import User
+from app.services import jobs
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import JobKind, JobState
 from app.services.nights import LARGEST_ID, night_row, reference_row, staging_row
+from app.services.people import User
 from app.services.reports import Download
 from app.services.scorings import scoring_row
 from app.services.workspace import Workspace
@@ -58,7 +58,6 @@ def request_for_night(workspace: Workspace, user: User, night_id: int, request: 
         request = ViewRequest(request.view, request.selection, scoring.id if scoring else None)
         # The revision never recurs, as bounds may after a worker has used others.
         footing = (staging and staging.id, night.revision)
-        audit.record(session, user, "viewed physiology", night)
         view_id = queue_view(session, user, request, footing, night_id=night.id)
     jobs.wake(workspace, JobKind.VIEW)
     return view_id

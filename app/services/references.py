@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 from analysis.night import Stage
 from app.db.tables import NightRow, ScoringRow
 from app.services import jobs, night_analysis
-from app.services.access import User
 from app.services.job_runner import run_claimed
 from app.services.jobs import JobKind
 from app.services.nights import night_row, reference_row, staging_row
+from app.services.people import User
 from app.services.scoring_rows import load_scoring
 from app.services.workspace import Workspace
 
@@ -37,7 +37,7 @@ def changing_night(
         if changed:
             row.revision += 1
             restaged = _stages(session, row) != stages
-            claim = jobs.take_or_enqueue(session, user, JobKind.NIGHT, row.id)
+            claim = jobs.take_or_enqueue(workspace, session, user, JobKind.NIGHT, row.id)
     if claim:
         run_claimed(workspace, claim, partial(night_analysis.follow, restaged=restaged))
     elif changed:

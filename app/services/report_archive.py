@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from analysis.night import InputError
-from app.services.access import User
 from app.services.errors import ConflictError, NotFoundError
 from app.services.exports import safe_file_name
+from app.services.people import User
 from app.services.reports import patient_summary
 from app.services.workspace import Workspace
 

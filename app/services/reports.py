@@ -9,17 +9,17 @@ from sqlalchemy.orm import Session
 
 from analysis.formats.text import printable
 from analysis.night import InputError, Origin
-from app.db.database import lock_file_store
+from app.db.database import Lock, hold_lock
 from app.db.tables import NightRow, PredictionRow, ReportRow, UserRow, utc_now
 from app.figures.wording import moment
 from app.report.letter import Letter, Signature
 from app.report.patient_summary import render_patient_summary
 from app.services import audit
-from app.services.access import User
 from app.services.errors import ConflictError, NotFoundError
 from app.services.lab import lab_in
 from app.services.night_analysis import night_results
 from app.services.nights import LARGEST_ID, night_row, reference_row
+from app.services.people import User
 from app.services.workspace import Workspace
 
 LONGEST_INTERPRETATION = 2000
@@ -101,7 +101,12 @@ def write_interpretation(
 def sign(
     workspace: Workspace, user: User, night_id: int, name: str = "", revision: int | None = None
 ) -> int:
-    """`revision` is the one that the signer read. Returns the signed report's id."""
+    """`revision` is the one that the signer read. Returns the signed report's id.
+
+    Only the owner, who has no name of their own, chooses the `name` that is printed.
+    """
+    if user.role and printable(name) not in ("", user.name):
+        raise InputError(f"This account signs as {user.name}.")
     signed_at, signer = utc_now(), printable(name)[:100] or user.name
     with workspace.db.read() as session:
         night = night_row(session, night_id)
@@ -130,7 +135,7 @@ def sign(
         session.add(row)
         audit.record(session, user, "signed the report", night)
         session.flush()
-        lock_file_store(session)
+        hold_lock(session, Lock.FILES)
         workspace.files.keep(file)
         return row.id
 

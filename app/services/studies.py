@@ -17,12 +17,12 @@ from analysis.studies.settings import StudySettings
 from analysis.studies.study import Study
 from app.db.tables import JobRow, StudyRow, StudyTaskRow
 from app.services import audit, jobs, models
-from app.services.access import User
 from app.services.cohorts import ChosenNight, choose_nights
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import JobKind, JobState, Status
 from app.services.models import ModelKey
 from app.services.nights import LARGEST_ID
+from app.services.people import User
 from app.services.physiology import ViewRequest, queue_view
 from app.services.workspace import Workspace
 

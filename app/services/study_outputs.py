@@ -16,9 +16,9 @@ from app.figures.physiology.views import Shown, unavailable
 from app.figures.section import Section
 from app.report.study_report import render_study_report, study_files
 from app.services import audit
-from app.services.access import User
 from app.services.cohorts import load_chosen
 from app.services.errors import NotFoundError
+from app.services.people import User
 from app.services.physiology import ViewRequest, find_view
 from app.services.reports import Download
 from app.services.studies import find_study, request_view, study_results

@@ -12,10 +12,10 @@ from analysis.progress import Progress
 from analysis.studies.training import TrainingSettings, train_model
 from app.db.tables import ModelRow
 from app.services import audit, jobs
-from app.services.access import User
 from app.services.cohorts import ChosenNight, choose_nights, load_cohort
 from app.services.jobs import Claim, JobKind, Store
 from app.services.models import attach_file
+from app.services.people import User
 from app.services.workspace import Workspace
 
 
@@ -25,7 +25,7 @@ class _Request:
     settings: TrainingSettings = field(default_factory=TrainingSettings)
 
 
-_REQUEST_JSON = TypeAdapter(_Request)
+TRAINING_JSON = TypeAdapter(_Request)
 
 
 def start_training(
@@ -42,7 +42,7 @@ def start_training(
         row = ModelRow(
             detector=detector,
             name=printable(name)[:100] or "This lab's nights",
-            training=_REQUEST_JSON.dump_python(request, mode="json"),
+            training=TRAINING_JSON.dump_python(request, mode="json"),
             created_by=user.id,
         )
         session.add(row)
@@ -58,7 +58,7 @@ def train(workspace: Workspace, claim: Claim, progress: Progress) -> Store:
     progress(0.0, "Reading the nights")
     with workspace.db.read() as session:
         row = session.get_one(ModelRow, claim.subject_id)
-    request = _REQUEST_JSON.validate_python(row.training)
+    request = TRAINING_JSON.validate_python(row.training)
     cohort = load_cohort(workspace, request.nights)
     scratch = workspace.scratch_folder(JobKind.TRAINING, row.id)
     model = train_model(row.detector, cohort, row.name, "", request.settings, progress, scratch)

@@ -17,10 +17,10 @@ from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import AmbiguousInputError, InputError, Night, Start
 from app.db.tables import UploadRow, utc_now
 from app.services import imports, later_scorings
-from app.services.access import User
 from app.services.errors import NotFoundError
 from app.services.file_store import Received, Staging
 from app.services.nights import LARGEST_ID, night_row
+from app.services.people import User
 from app.services.workspace import Workspace
 
 KEPT_FOR = dt.timedelta(days=1)
@@ -84,7 +84,7 @@ def hold(
     received: Sequence[Received],
     for_night: int | None = None,
 ) -> int:
-    _forget_abandoned(workspace)
+    forget_abandoned(workspace)
     files = staging.unpack(received)
     picked = imports.picked_by_hand(files, received)
     pair_bundle([file.source for file in files], picked)
@@ -210,7 +210,7 @@ def _own(row: UploadRow | None, user: User, upload_id: int) -> UploadRow:
     return row
 
 
-def _forget_abandoned(workspace: Workspace) -> None:
+def forget_abandoned(workspace: Workspace) -> None:
     with workspace.db.write() as session:
         for row in session.scalars(
             select(UploadRow).where(UploadRow.created_at < utc_now() - KEPT_FOR)

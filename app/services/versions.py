@@ -10,9 +10,9 @@ from analysis.measures.changes import Change, changes
 from analysis.night import Origin, Scoring
 from app.db.tables import NightRow, ScoringRow
 from app.services import audit
-from app.services.access import User
 from app.services.draft_content import starting_point
 from app.services.nights import load_night, night_row, reference_row
+from app.services.people import User
 from app.services.references import changing_night, set_reference
 from app.services.scoring_rows import load_scoring, save_scoring
 from app.services.scorings import ScoringEntry, list_scorings, scoring_row

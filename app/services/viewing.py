@@ -14,8 +14,6 @@ from analysis.results.overview import night_spo2
 from analysis.signals import display
 from analysis.signals.cap import cap_trace
 from analysis.signals.quality import CHECKED_ROLES, Fault, epoch_faults
-from app.services import audit
-from app.services.access import User
 from app.services.nights import load_night, night_row, recording_of
 from app.services.workspace import Workspace
 
@@ -64,9 +62,7 @@ class Trace:
     values: Samples
 
 
-def viewing(workspace: Workspace, user: User, night_id: int) -> Viewing:
-    with workspace.db.write() as session:
-        audit.record(session, user, "viewed signals", night_row(session, night_id))
+def viewing(workspace: Workspace, night_id: int) -> Viewing:
     with workspace.db.read() as session:
         night = load_night(workspace, session, night_row(session, night_id))
     recording = night.recording or Recording(night.duration_s, ())

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, Text, cast, func, or_, select
+from sqlalchemy import ColumnElement, Text, cast, func, select
 from sqlalchemy.orm import Session, contains_eager
 
-from analysis.formats.text import printable
 from analysis.measures.indices import Severity, severity_of
 from analysis.night import Origin, Start
 from app.db.tables import DraftRow, FileRow, JobRow, NightRow, PatientRow, ReportRow, ScoringRow
 from app.services.jobs import JobKind, JobState, Status, job_of, state_of
 from app.services.nights import night_row, start_of
+from app.services.patients import mentioning
 from app.services.workspace import Workspace
 
 
@@ -143,13 +143,7 @@ def night_details(workspace: Workspace, night_id: int) -> NightDetails:
 
 
 def search_terms(search: str) -> list[ColumnElement[bool]]:
-    """Each word must be in the patient's code or name, the night's name or its date."""
-    return [_mentions(word) for word in printable(search).lower().split()[:10]]
-
-
-def _mentions(word: str) -> ColumnElement[bool]:
-    columns = (PatientRow.label, PatientRow.name, NightRow.name, cast(NightRow.start_date, Text))
-    return or_(*(func.lower(column).contains(word, autoescape=True) for column in columns))
+    return mentioning(search, NightRow.name.expression, cast(NightRow.start_date, Text))
 
 
 def _reviews(session: Session, night_ids: list[int]) -> dict[int, Review]:

@@ -1,7 +1,7 @@
 """One installation: its database, files and queue."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from alembic.util import CommandError
@@ -22,6 +22,8 @@ class Workspace:
     db: Database
     files: FileStore
     celery: Celery
+    # When this process last recorded each user's view of each subject.
+    recent_views: dict[object, float] = field(default_factory=dict)
 
     def cache_folder(self, night_id: int) -> Path:
         """Safe to delete at any time."""

@@ -8,7 +8,7 @@ from app.services.job_runner import run_waiting
 from app.services.jobs import JobKind, any_waiting
 from app.services.workspace import open_workspace
 from app.settings import Settings
-from tests.running import BEARER, TOKEN, upload
+from tests.running import BEARER, HOME, TOKEN, upload
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -26,12 +26,12 @@ def workspace(settings):
 
 @pytest.fixture
 def stranger(workspace):
-    return TestClient(create_app(workspace), follow_redirects=False)
+    return TestClient(create_app(workspace), HOME, follow_redirects=False)
 
 
 @pytest.fixture
 def client(stranger):
-    return TestClient(stranger.app, headers=BEARER)
+    return TestClient(stranger.app, HOME, headers=BEARER)
 
 
 @pytest.fixture

@@ -1,11 +1,13 @@
+from contextlib import closing
+
 import pytest
 from fastapi.testclient import TestClient
 
 from app.server.application import create_app
-from app.services import access
+from app.services.owner import owner_token
 from app.services.workspace import open_workspace
 from app.settings import Settings
-from tests.running import TOKEN
+from tests.running import BEARER, HOME, TOKEN
 
 
 def test_only_the_health_check_answers_without_credentials(stranger):
@@ -40,10 +42,37 @@ def test_another_sites_page_cannot_act_with_the_cookie(stranger):
     assert answer.status_code == 403
 
 
+def test_another_sites_page_cannot_sign_a_browser_in(stranger):
+    headers = {"Sec-Fetch-Site": "cross-site"}
+    assert stranger.post("/sign-in", data={"token": TOKEN}, headers=headers).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("sleep.example:8443", 200),
+        ("[::1]:8050", 200),
+        ("other.example", 400),
+        ("localhost.other.example", 400),
+        ("other.example@localhost", 400),
+        ("[", 400),
+    ],
+)
+def test_only_the_servers_own_names_are_answered(tmp_path, host, status):
+    settings = Settings(
+        data_dir=tmp_path, database_url="", token=TOKEN, allowed_hosts="a, Sleep.example"
+    )
+    with closing(open_workspace(settings)) as workspace:
+        client = TestClient(create_app(workspace), HOME, headers=BEARER)
+        assert client.get("/api/v1/nights", headers={"Host": host}).status_code == status
+
+
 def test_a_new_token_signs_browsers_out(stranger, settings):
     stranger.get(f"/?token={TOKEN}")
     changed = open_workspace(Settings(**dict(settings) | {"token": "another"}))
-    assert TestClient(create_app(changed), cookies=stranger.cookies).get("/").status_code == 401
+    assert (
+        TestClient(create_app(changed), HOME, cookies=stranger.cookies).get("/").status_code == 401
+    )
     changed.close()
 
 
@@ -51,7 +80,7 @@ def test_without_a_setting_the_token_is_made_once_and_kept_private(tmp_path):
     tokens = set()
     for _ in range(2):
         workspace = open_workspace(Settings(data_dir=tmp_path, token=None, database_url=""))
-        tokens.add(access.owner_token(workspace))
+        tokens.add(owner_token(workspace))
         workspace.close()
     assert len(tokens) == 1
     assert (tmp_path / "token").stat().st_mode & 0o077 == 0

@@ -1,16 +1,20 @@
 import datetime as dt
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 
+from fastapi.testclient import TestClient
 from sqlalchemy import func, select, update
 
 from analysis.progress import unwatched
 from app.db.tables import JobRow, ScoringRow
+from app.server.application import create_app
 from app.services import jobs, night_analysis, study_work
 from app.services.job_runner import run_claimed, run_waiting
 from app.services.jobs import JobKind
-from tests.running import upload
+from app.services.workspace import open_workspace
+from tests.running import BEARER, HOME, upload
 
 
 def let_leases_run_out(workspace):
@@ -97,3 +101,28 @@ def test_figures_from_before_an_edit_are_withheld_until_it_is_analysed(client, n
     assert (waiting["ahi"], waiting["severity"], waiting["summary"]) == (None, None, None)
     work()
     assert client.get(night).json()["ahi"] is not None
+
+
+def test_a_job_that_outlasts_its_lease_and_any_redelivery_is_not_started_again(
+    settings, night_files
+):
+    with closing(open_workspace(settings.model_copy(update={"lease_seconds": 2}))) as workspace:
+        upload(TestClient(create_app(workspace), HOME, headers=BEARER), night_files[1:])
+        rivals = []
+
+        def slowly(*job):
+            for _ in range(6):
+                time.sleep(0.5)
+                rivals.append(jobs.claim_next(workspace, JobKind.NIGHT))
+            return night_analysis.analyse(*job)
+
+        run_claimed(workspace, jobs.claim_next(workspace, JobKind.NIGHT), slowly)
+        assert rivals == [None] * 6
+
+
+def test_stopping_a_worker_costs_its_job_no_attempt(client, workspace, night_files):
+    upload(client, night_files[1:])
+    for _ in range(jobs.MAX_ATTEMPTS + 1):
+        claim = jobs.claim_next(workspace, JobKind.NIGHT)
+        jobs.release(workspace, claim, blameless=True)
+    assert claim.attempt == 1

@@ -9,8 +9,8 @@ from pypdf import PdfReader
 from analysis.formats.reading import read_night
 from app.db.tables import UserRow
 from app.services import drafts
-from app.services.access import User
 from app.services.drafts import Draft
+from app.services.people import User
 from tests.running import upload
 
 

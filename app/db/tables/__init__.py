@@ -1,8 +1,17 @@
 """The tables. A change here needs a migration; a test compares the two."""
 
 from app.db.tables.base import Base, utc_now
-from app.db.tables.nights import FileRow, MontageRow, NightRow, PatientRow, ReportRow, UploadRow
-from app.db.tables.people import ActionRow, LabRow, SignInRow, UserRow
+from app.db.tables.nights import (
+    FileRow,
+    FormerPatientRow,
+    MontageRow,
+    NightRow,
+    PartRow,
+    PatientRow,
+    ReportRow,
+    UploadRow,
+)
+from app.db.tables.people import ActionRow, AttemptRow, LabRow, SignInRow, TokenRow, UserRow
 from app.db.tables.scorings import (
     CardRow,
     DraftRow,
@@ -24,6 +33,7 @@ from app.db.tables.work import (
 
 __all__ = [
     "ActionRow",
+    "AttemptRow",
     "Base",
     "CardRow",
     "ChoiceRow",
@@ -31,12 +41,14 @@ __all__ = [
     "EpochRow",
     "EventRow",
     "FileRow",
+    "FormerPatientRow",
     "JobRow",
     "LabRow",
     "LeftOutRow",
     "ModelRow",
     "MontageRow",
     "NightRow",
+    "PartRow",
     "PatientRow",
     "PredictionRow",
     "ReportRow",
@@ -45,6 +57,7 @@ __all__ = [
     "SignInRow",
     "StudyRow",
     "StudyTaskRow",
+    "TokenRow",
     "UploadRow",
     "UserRow",
     "ViewRow",

@@ -27,6 +27,15 @@ class PatientRow(Base):
     birth_date: Mapped[dt.date | None]
 
 
+class FormerPatientRow(Base):
+    """A hash of a deleted patient's code, by which the audit log can still be searched."""
+
+    __tablename__ = "former_patients"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    digest: Mapped[str] = mapped_column(index=True)
+
+
 class NightRow(Base):
     __tablename__ = "nights"
     __table_args__ = NEVER_REUSE_IDS
@@ -69,6 +78,20 @@ class FileRow(Base):
     size: Mapped[int] = mapped_column(BigInteger)
     # Part of the recording, as opposed to a scoring.
     holds_signals: Mapped[bool]
+
+
+class PartRow(Base):
+    """A file that is still arriving, or waits for the others of its upload."""
+
+    __tablename__ = "parts"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    key: Mapped[str]
+    name: Mapped[str]
+    size: Mapped[int] = mapped_column(BigInteger)
+    stamp: Mapped[str]
+    created_by: Mapped[UserId]
 
 
 class UploadRow(Base):

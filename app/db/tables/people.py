@@ -2,9 +2,7 @@
 
 import datetime as dt
 
-from sqlalchemy import (
-    ForeignKey,
-)
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db.tables.base import NEVER_REUSE_IDS, Base, Created, Key, UserId
@@ -17,6 +15,11 @@ class UserRow(Base):
     id: Mapped[Key]
     name: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[Created]
+    # All three are null for the owner.
+    username: Mapped[str | None] = mapped_column(unique=True, index=True)
+    role: Mapped[str | None]
+    password_hash: Mapped[str | None]
+    disabled: Mapped[bool] = mapped_column(server_default=false(), default=False)
 
 
 class SignInRow(Base):
@@ -30,8 +33,35 @@ class SignInRow(Base):
     expires_at: Mapped[dt.datetime]
 
 
+class TokenRow(Base):
+    """A personal API token, of which only a hash is kept."""
+
+    __tablename__ = "tokens"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[Key]
+    user_id: Mapped[UserId]
+    name: Mapped[str]
+    digest: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[Created]
+    expires_at: Mapped[dt.datetime]
+
+
+class AttemptRow(Base):
+    """Failed sign-ins under one user name, or from one address."""
+
+    __tablename__ = "attempts"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    failures: Mapped[int]
+    at: Mapped[dt.datetime]
+
+
 class ActionRow(Base):
-    """Who did what. It has no foreign key to what it names, so that it outlives a deletion."""
+    """Who did what. It has no foreign key to what it names, so that it outlives a deletion.
+
+    Triggers keep it append-only: a migration that rebuilds it must make them again.
+    """
 
     __tablename__ = "actions"
     __table_args__ = NEVER_REUSE_IDS

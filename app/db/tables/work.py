@@ -85,7 +85,7 @@ class ModelRow(Base):
 
 
 class ChoiceRow(Base):
-    """How a detector runs on new nights. Without a row it runs, with its shipped model."""
+    """How a detector runs on new nights. Without a row, all but networks run as shipped."""
 
     __tablename__ = "detector_choices"
 

@@ -7,8 +7,8 @@ import dash_mantine_components as dmc
 from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
-from analysis.detectors.protocol import Trainable, is_network
-from analysis.detectors.registry import detectors_named
+from analysis.detectors.protocol import Trainable
+from analysis.detectors.registry import detectors_named, usual_names
 from analysis.night import InputError
 from analysis.physiology.views import View
 from analysis.studies.settings import Control, StudySettings, controls_named
@@ -21,6 +21,7 @@ from app.pages.navigation import go_to
 from app.pages.night_chooser import night_chooser
 from app.pages.visit import Visit
 from app.services import models, scores, studies, worklist
+from app.services.people import Right
 from app.services.scores import StoredScores
 from app.services.studies import StudyEntry
 
@@ -52,7 +53,7 @@ def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
     return [
         widgets.heading("Studies"),
         _earlier(earlier) if earlier else None,
-        _form(visit),
+        _form(visit) if visit.user.may(Right.EDIT) else None,
         _models_in_use(stored) if stored.scores else None,
     ]
 
@@ -100,7 +101,6 @@ def _earlier(entries: Sequence[StudyEntry]) -> Component:
 def _form(visit: Visit) -> Component:
     detectors = detectors_named()
     names = [detector.name for detector in detectors]
-    usual = [detector.name for detector in detectors if not is_network(detector)]
     fitted: Any = [
         {"value": str(entry.key), "label": f"{entry.detector}: {entry.name}"}
         for entry in models.list_models(visit.workspace)
@@ -140,7 +140,7 @@ def _form(visit: Visit) -> Component:
         dmc.Button("Run the study", id="start-study"),
     ]
     parts = [
-        _ticks("study-detectors", "Detectors", {name: name for name in names}, usual),
+        _ticks("study-detectors", "Detectors", {name: name for name in names}, usual_names()),
         _ticks("study-controls", "Controls", controls, list(controls)),
         _ticks("study-physiology", "Physiology in the report", {v: v.caption for v in View}, []),
         dmc.SimpleGrid(choices, cols=3),

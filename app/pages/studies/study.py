@@ -20,6 +20,7 @@ from app.pages.navigation import go_to, refresh_page
 from app.pages.visit import Visit
 from app.services import studies
 from app.services.jobs import Status
+from app.services.people import Right
 from app.services.studies import StudyEntry
 
 _STUDY = State("study-id", "data")
@@ -29,11 +30,11 @@ def page(visit: Visit, _query: dict[str, str], study_id: int) -> list[Any]:
     entry = studies.find_study(visit.workspace, study_id)
     facts = [wording.moment(entry.started_at)]
     if entry.job.status is not Status.DONE:
-        return [dcc.Store(id="study-id", data=study_id), *_unfinished(entry, facts)]
+        return [dcc.Store(id="study-id", data=study_id), *_unfinished(visit, entry, facts)]
     study, address = studies.study_results(visit.workspace, study_id), f"/api/v1/studies/{study_id}"
     actions = [
-        _button("Delete", "delete"),
-        _button("Run again", "repeat"),
+        _button(visit, "Delete", "delete"),
+        _button(visit, "Run again", "repeat"),
         dcc.Link("Physiology", f"/studies/{study_id}/physiology", className="button"),
         widgets.download_link("Tables and figures", f"{address}/files.zip", className="button"),
         widgets.download_link("Download PDF", f"{address}/report.pdf", className="button primary"),
@@ -50,7 +51,12 @@ def page(visit: Visit, _query: dict[str, str], study_id: int) -> list[Any]:
     ]
 
 
-@callback(Output("study-progress", "children"), Input("study-poll", "n_intervals"), _STUDY)
+@callback(
+    Output("study-progress", "children"),
+    Input("study-poll", "n_intervals"),
+    _STUDY,
+    needs=Right.VIEW,
+)
 def follow_study(visit: Visit, _poll: int, study_id: int) -> Any:
     job = studies.find_study(visit.workspace, study_id).job
     if job.pending:
@@ -78,7 +84,7 @@ def delete(visit: Visit, _clicks: int, study_id: int) -> None:
     go_to("/studies")
 
 
-@callback(Input({"type": "study-figure", "key": ALL}, "clickData"), _STUDY)
+@callback(Input({"type": "study-figure", "key": ALL}, "clickData"), _STUDY, needs=Right.VIEW)
 def open_patient(visit: Visit, _points: Any, study_id: int) -> None:
     clicked()
     patient = ctx.triggered[0]["value"]["points"][0].get("customdata")
@@ -91,7 +97,9 @@ def open_patient(visit: Visit, _points: Any, study_id: int) -> None:
             go_to(address)
 
 
-def _button(words: str, do: str, primary: bool = False) -> Any:
+def _button(visit: Visit, words: str, do: str, primary: bool = False) -> Any:
+    if not visit.user.may(Right.EDIT):
+        return None
     button = dmc.Button(
         words, id={"type": "study-action", "do": do}, variant="filled" if primary else "default"
     )
@@ -101,15 +109,15 @@ def _button(words: str, do: str, primary: bool = False) -> Any:
     return html.Div([button, question])
 
 
-def _unfinished(entry: StudyEntry, facts: list[str]) -> list[Any]:
+def _unfinished(visit: Visit, entry: StudyEntry, facts: list[str]) -> list[Any]:
     job = entry.job
     if job.pending:
         progress = html.Div(widgets.job_progress(job), id="study-progress")
         poll = dcc.Interval(id="study-poll", interval=widgets.POLL_MS)
         note = widgets.caption("You can leave this page: the study goes on.")
-        head = widgets.heading(entry.name, facts, [_button("Cancel", "cancel")])
+        head = widgets.heading(entry.name, facts, [_button(visit, "Cancel", "cancel")])
         return [head, widgets.card("Running", progress, note, poll)]
-    actions = [_button("Delete", "delete"), _button("Resume", "resume", primary=True)]
+    actions = [_button(visit, "Delete", "delete"), _button(visit, "Resume", "resume", primary=True)]
     cause = widgets.notice(job.error, "error") if job.error else None
     kept = html.P("Finished folds are kept, and Resume goes on from them.")
     return [

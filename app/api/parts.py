@@ -1,0 +1,111 @@
+"""Resumable uploads, by the tus protocol 1.0 with its creation and termination extensions."""
+
+import asyncio
+import base64
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Header, HTTPException, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from analysis.formats import limits
+from analysis.night import InputError
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.services import parts
+from app.services.parts import Part
+
+TUS = {"Tus-Resumable": "1.0.0"}
+MEDIA_TYPE = "application/offset+octet-stream"
+# After this long without a byte, the connection is taken for dead.
+_SILENCE_S = 120
+_BODY = {
+    "requestBody": {"content": {MEDIA_TYPE: {"schema": {"type": "string", "format": "binary"}}}}
+}
+
+router = APIRouter(prefix="/parts", tags=["uploads"])
+
+
+def _require_version(tus_resumable: Annotated[str, Header()] = "") -> None:
+    if tus_resumable != TUS["Tus-Resumable"]:
+        headers = {"Tus-Version": TUS["Tus-Resumable"]}
+        raise HTTPException(412, "Send the header Tus-Resumable: 1.0.0.", headers)
+
+
+_SPEAKS_TUS = [Depends(_require_version)]
+
+
+@router.options("", status_code=204)
+def describe_protocol() -> Response:
+    offered = {
+        "Tus-Version": TUS["Tus-Resumable"],
+        "Tus-Extension": "creation,termination",
+        "Tus-Max-Size": str(limits.MAX_FILE_BYTES),
+    }
+    return Response(status_code=204, headers=TUS | offered)
+
+
+@router.get("")
+def list_parts(workspace: CurrentWorkspace, user: CurrentUser) -> list[Part]:
+    """Your files that are not yet part of an upload. One is dropped after a day without a byte."""
+    return parts.list_parts(workspace, user)
+
+
+@router.post("", status_code=201, dependencies=_SPEAKS_TUS)
+def create_part(
+    request: Request,
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+    upload_length: Annotated[int, Header(ge=0)],
+    upload_metadata: Annotated[str, Header(description="With the key filename")] = "",
+) -> Response:
+    """`Location` ends with its id. When all files have arrived, post to `/uploads/from-parts`."""
+    facts = _metadata(upload_metadata)
+    if not facts.get("filename"):
+        raise InputError("Upload-Metadata must give the filename.")
+    part = parts.create_part(
+        workspace, user, facts["filename"], upload_length, facts.get("stamp", "")
+    )
+    return Response(status_code=201, headers=TUS | {"Location": f"{request.url.path}/{part.id}"})
+
+
+@router.head("/{part_id}", dependencies=_SPEAKS_TUS)
+def find_offset(part_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
+    part = parts.find_part(workspace, user, part_id)
+    state = {"Upload-Offset": str(part.received), "Upload-Length": str(part.size)}
+    return Response(headers=TUS | state)
+
+
+@router.patch("/{part_id}", status_code=204, dependencies=_SPEAKS_TUS, openapi_extra=_BODY)
+async def append_bytes(
+    part_id: int,
+    request: Request,
+    workspace: CurrentWorkspace,
+    user: CurrentUser,
+    upload_offset: Annotated[int, Header(ge=0)],
+) -> Response:
+    """What has arrived is kept, even if the connection then drops."""
+    if request.headers.get("content-type") != MEDIA_TYPE:
+        raise HTTPException(415, f"Send the bytes as {MEDIA_TYPE}.")
+    writer = await run_in_threadpool(parts.open_part, workspace, user, part_id, upload_offset)
+    chunks = request.stream()
+    try:
+        with suppress(TimeoutError):
+            while chunk := await asyncio.wait_for(anext(chunks, b""), _SILENCE_S):
+                await run_in_threadpool(writer.write, chunk)
+    finally:
+        await run_in_threadpool(writer.close)
+    return Response(status_code=204, headers=TUS | {"Upload-Offset": str(writer.received)})
+
+
+@router.delete("/{part_id}", status_code=204, dependencies=_SPEAKS_TUS)
+def discard_part(part_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> Response:
+    parts.discard_parts(workspace, user, [part_id])
+    return Response(status_code=204, headers=TUS)
+
+
+def _metadata(header: str) -> dict[str, str]:
+    pairs = (pair.strip().partition(" ") for pair in header.split(","))
+    try:
+        return {key: base64.b64decode(value).decode(errors="replace") for key, _, value in pairs}
+    except ValueError:
+        raise InputError("The values in Upload-Metadata must be Base64.") from None

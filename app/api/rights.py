@@ -1,0 +1,61 @@
+"""What each route asks of the caller's role, and recording what was read."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from fastapi import Request
+from pydantic import TypeAdapter, ValidationError
+from starlette.concurrency import run_in_threadpool
+
+from app.api.dependencies import CurrentUser, CurrentWorkspace
+from app.services import audit
+from app.services.audit import Subject
+from app.services.people import Right
+
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
+
+_ID = TypeAdapter(int)
+_READING = ("GET", "HEAD", "OPTIONS")
+_SUBJECTS = {
+    "night_id": Subject.NIGHT,
+    "patient_id": Subject.PATIENT,
+    "study_id": Subject.STUDY,
+    "view_id": Subject.PHYSIOLOGY,
+}
+_rights: dict[Callable[..., Any], Right] = {}
+_lists: dict[Callable[..., Any], Subject] = {}
+
+
+def needs(right: Right) -> Callable[[Endpoint], Endpoint]:
+    """Without it, reading needs the right to view, and anything else the right to edit."""
+
+    def mark(endpoint: Endpoint) -> Endpoint:
+        _rights[endpoint] = right
+        return endpoint
+
+    return mark
+
+
+def lists(subject: Subject) -> Callable[[Endpoint], Endpoint]:
+    """For a route that names patients without having an id in its path."""
+
+    def mark(endpoint: Endpoint) -> Endpoint:
+        _lists[endpoint] = subject
+        return endpoint
+
+    return mark
+
+
+async def admit(request: Request, workspace: CurrentWorkspace, user: CurrentUser) -> None:
+    endpoint, reading = request.scope["endpoint"], request.method in _READING
+    user.require(_rights.get(endpoint, Right.VIEW if reading else Right.EDIT))
+    if not reading:
+        return
+    seen = [(_lists[endpoint], 0)] if endpoint in _lists else []
+    for name, value in request.path_params.items():
+        # As the route itself will read it: "+7" and "7.0" are night 7 too.
+        with suppress(ValidationError):
+            seen += [(_SUBJECTS[name], _ID.validate_python(value))] if name in _SUBJECTS else []
+    for subject in seen:
+        await run_in_threadpool(audit.record_view, workspace, user, *subject)

@@ -1,0 +1,33 @@
+// Dash says nothing when a callback is refused or the server is away, so a banner does.
+(() => {
+  const plainFetch = window.fetch;
+
+  function tell(words, link) {
+    document.getElementById("trouble")?.remove();
+    if (!words) return;
+    const banner = Object.assign(document.createElement("div"), { id: "trouble", className: "notice error" });
+    banner.setAttribute("role", "alert");
+    banner.append(words, " ");
+    // In another tab, so that nothing which was typed here is lost.
+    if (link) banner.append(Object.assign(document.createElement("a"), { href: "/", target: "_blank", textContent: link }));
+    document.body.append(banner);
+  }
+
+  window.fetch = async (...request) => {
+    const isCallback = String(request[0]).includes("/_dash-update-component");
+    let answer;
+    try {
+      answer = await plainFetch(...request);
+    } catch (failure) {
+      if (isCallback) tell("The server cannot be reached.");
+      throw failure;
+    }
+    if (answer.status === 401) tell("Your sign-in has ended.", "Sign in again");
+    else if (answer.ok) tell(null);
+    else if (isCallback && answer.status >= 500) {
+      const content = await answer.clone().json().catch(() => null);
+      tell(content?.detail ?? "The server cannot be reached.");
+    }
+    return answer;
+  };
+})();

@@ -1,0 +1,140 @@
+"""Who may come in, and with which role?"""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, dcc, html, set_props
+from dash.development.base_component import Component
+
+from app.figures.wording import Table
+from app.pages import widgets
+from app.pages.callbacks import callback, clicked, notify
+from app.pages.navigation import refresh_page
+from app.pages.settings import settings_heading
+from app.pages.visit import Visit
+from app.services import accounts, owner, passwords
+from app.services.accounts import Account
+from app.services.people import AccountRole, Right
+
+_ROLES = {role: role.capitalize() for role in AccountRole}
+_ROLES_CAPTION = (
+    "A viewer reads and downloads. A scorer also uploads, edits and runs studies. A physician also "
+    "signs and deletes. An administrator does all but sign, and manages accounts and settings."
+)
+_LAST_OF_THE_LINK = (
+    "Once there is an administrator, the link that the server printed stops working, and everybody "
+    "signs in with their own account."
+)
+_NEW = ("username", "name", "role", "password")
+
+
+def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
+    visit.user.require(Right.ADMINISTER)
+    found = accounts.list_accounts(visit.workspace)
+    header = ("Name", "User name", "Role", "Sign-ins", "Tokens", "")
+    table = widgets.table(Table(header, [_row(account) for account in found], numeric=(3, 4)))
+    fields = [
+        dmc.TextInput(id="new-username", label="User name", value="", autoComplete="off"),
+        dmc.TextInput(id="new-name", label="Full name", value="", w=240),
+        widgets.chooser("new-role", "Role", _ROLES, AccountRole.VIEWER, w=150),
+        widgets.password_field("new-password", "First password"),
+        dmc.Button("Add", id="add-account"),
+    ]
+    close: Any = {"aria-label": "Close"}
+    return [
+        settings_heading("people"),
+        widgets.card("Accounts", table, id="accounts") if found else None,
+        widgets.card(
+            "Add an account",
+            widgets.notice(_LAST_OF_THE_LINK) if _lives_by_the_link(visit) else None,
+            dmc.Group(fields, align="end"),
+            widgets.caption(f"{_ROLES_CAPTION} A password needs {passwords.SHORTEST} characters."),
+            id="new-account",
+        ),
+        dmc.Modal(id="account-dialog", closeButtonProps=close),
+    ]
+
+
+@callback(
+    Input("add-account", "n_clicks"),
+    *(State(f"new-{field}", "value") for field in _NEW),
+    needs=Right.ADMINISTER,
+)
+def add_account(
+    visit: Visit, _clicks: int, username: str, name: str, role: str, password: str
+) -> None:
+    clicked()
+    about = (username or "", name or "", AccountRole(role), password or "")
+    accounts.create_account(visit.workspace, visit.user, *about)
+    notify("The account is made.")
+    refresh_page()
+
+
+@callback(
+    Output("account-dialog", "opened"),
+    Output("account-dialog", "title"),
+    Output("account-dialog", "children"),
+    Input({"type": "edit-account", "id": ALL}, "n_clicks"),
+    needs=Right.ADMINISTER,
+)
+def open_account(visit: Visit, _clicks: Any) -> Any:
+    account = accounts.find_account(visit.workspace, clicked()["id"])
+    fields = [
+        dcc.Store(id="account-id", data=account.id),
+        dmc.TextInput(id="account-name", label="Full name", value=account.name),
+        widgets.chooser("account-role", "Role", _ROLES, account.role),
+        widgets.password_field("account-password", "New password, if it is to be reset", w=None),
+        dmc.Checkbox(id="account-revoke", label="End its sign-ins and tokens", checked=False),
+        dmc.Checkbox(id="account-disabled", label="Disabled", checked=account.disabled),
+        dmc.Button("Save", id="save-account"),
+    ]
+    return True, account.username, dmc.Stack(fields)
+
+
+@callback(
+    Input("save-account", "n_clicks"),
+    State("account-id", "data"),
+    *(State(f"account-{field}", "value") for field in ("name", "role", "password")),
+    *(State(f"account-{field}", "checked") for field in ("revoke", "disabled")),
+    needs=Right.ADMINISTER,
+)
+def save_account(
+    visit: Visit,
+    _clicks: int,
+    account_id: int,
+    name: str,
+    role: str,
+    password: str,
+    revoke: bool,
+    disabled: bool,
+) -> None:
+    clicked()
+    about = (visit.workspace, visit.user, account_id)
+    accounts.change_account(*about, name or "", AccountRole(role), disabled)
+    if password:
+        accounts.reset_password(*about, password)
+    elif revoke:
+        accounts.revoke_access(*about)
+    notify("The account is saved.")
+    set_props("account-dialog", {"opened": False})
+    refresh_page()
+
+
+def _lives_by_the_link(visit: Visit) -> bool:
+    return not visit.workspace.settings.token and not owner.is_lab(visit.workspace)
+
+
+def _row(account: Account) -> list[Any]:
+    name: list[Component | None] = [
+        html.Span(account.name),
+        widgets.badge("Disabled", "failed") if account.disabled else None,
+    ]
+    edit = widgets.row_actions({"Edit": {"type": "edit-account", "id": account.id}})
+    return [
+        name,
+        account.username,
+        _ROLES[account.role],
+        str(account.sign_ins),
+        str(account.tokens),
+        edit,
+    ]

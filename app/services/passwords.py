@@ -1,0 +1,42 @@
+"""Passwords, of which only an Argon2id hash is kept."""
+
+import secrets
+import threading
+import unicodedata
+from functools import cache
+
+from pwdlib import PasswordHash
+
+from analysis.night import InputError
+
+SHORTEST, LONGEST = 12, 256
+_FEWEST_DIFFERENT = 5
+_ARGON2 = PasswordHash.recommended()
+# Each hash takes 64 MB, so a flood of attempts must queue.
+_TURNS = threading.Semaphore(2)
+
+
+def hashed(password: str, username: str) -> str:
+    """Refuses one that is easy to guess."""
+    if not SHORTEST <= len(password) <= LONGEST:
+        raise InputError(f"A password needs from {SHORTEST} to {LONGEST} characters.")
+    if len(set(password.casefold().replace(username, ""))) < _FEWEST_DIFFERENT:
+        raise InputError("That password is too easy to guess: try a few unrelated words.")
+    with _TURNS:
+        return _ARGON2.hash(_normalised(password))
+
+
+def matches(password: str, stored: str | None) -> bool:
+    """Takes as long without a stored hash, so that timing does not tell which accounts exist."""
+    with _TURNS:
+        return _ARGON2.verify(_normalised(password), stored or _decoy()) and stored is not None
+
+
+def _normalised(password: str) -> bytes:
+    """Keyboards differ in how they spell an accented letter."""
+    return unicodedata.normalize("NFKC", password).encode(errors="replace")
+
+
+@cache
+def _decoy() -> str:
+    return _ARGON2.hash(secrets.token_hex())
