@@ -13,6 +13,8 @@ BENCHMARKS = (
     "physiology",
     "airflow",
     "networks",
+    "lab_load",
+    "large_upload",
 )
 
 if __name__ == "__main__":

@@ -19,12 +19,12 @@ _PEER = "import sys, numpy; numpy.fromfile(sys.argv[1], 'int16').max()"
 
 def run() -> None:
     costs = []
-    for name, write in (("EDF+", _write_edf), ("WFDB format 212", _write_wfdb)):
+    for name, write in (("EDF+", write_large_edf), ("WFDB format 212", _write_wfdb)):
         with tempfile.TemporaryDirectory() as folder:
             path = write(Path(folder))
             costs.append(cost_of(PROGRAM, "inspect", "--json", path))
             print(f"  apneascope, {name}: {costs[-1]}", flush=True)
-            if write is _write_edf:
+            if write is write_large_edf:
                 peer = cost_of(sys.executable, "-c", _PEER, path)
                 print(f"  NumPy, only loading that file: {peer}", flush=True)
     if max(cost.peak_mb for cost in costs) >= _MOST_MB:
@@ -35,7 +35,7 @@ def _second_of_noise(bits: int) -> bytes:
     return np.random.default_rng(0).bytes(len(_LABELS) * _RATE_HZ * bits // 8)
 
 
-def _write_edf(folder: Path) -> Path:
+def write_large_edf(folder: Path) -> Path:
     """Record by record, since the EDF libraries want the whole night in memory or take minutes."""
     noise, stamp_bytes = _second_of_noise(16), 32
     seconds = _FILE_BYTES // len(noise)

@@ -12,6 +12,7 @@ from tests.running import BEARER, HOME
 from tests.server.test_backups import SAMPLE, installation
 
 EXAMPLES = int(os.environ.get("APNEASCOPE_TEST_EXAMPLES", 6))
+schemathesis.serializer.alias("application/offset+octet-stream", "application/octet-stream")
 
 
 @pytest.mark.filterwarnings("ignore")
