@@ -7,7 +7,6 @@ import numpy as np
 
 from analysis.detectors.inputs import Source, available_channels
 from analysis.night import (
-    EPOCH_S,
     SCORED_STAGES,
     Channel,
     Mask,
@@ -22,7 +21,7 @@ from analysis.night import (
 from analysis.night.cache import Arrays
 from analysis.night.montage import chin_channel, eye_channels
 from analysis.signals.quality import usable_epochs
-from analysis.signals.resampling import bridged, resampled
+from analysis.signals.resampling import bridged, resampled_epochs
 
 STAGER = "yasa"
 RATE_HZ = 100
@@ -34,7 +33,6 @@ SHORT_NIGHT_EPOCHS = 240
 _LEAST_SHARED_EPOCHS = 0.9
 # The interquartile range that an uncalibrated EEG is scaled to: an ordinary night's.
 _USUAL_IQR_UV = 22.0
-_EPOCH_SAMPLES = round(RATE_HZ * EPOCH_S)
 
 
 def automatic_stages(night: Night) -> Scoring:
@@ -105,7 +103,7 @@ def _classify(channels: dict[str, Channel], usable: Mask) -> Arrays:
 
 def _microvolts(channel: Channel, usable: Mask) -> Samples:
     """The usable epochs end to end, so that a dead lead does not upset the scaling of the rest."""
-    signal = np.resize(resampled(channel, RATE_HZ), (len(usable), _EPOCH_SAMPLES))
+    signal = resampled_epochs(channel, RATE_HZ, len(usable))
     kept = bridged(signal[usable].ravel())
     if channel.unit == "uV":
         return kept

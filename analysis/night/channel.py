@@ -52,6 +52,9 @@ class Channel:
     rails: tuple[float, float] | None = None
     # The two channels whose difference this is; empty for the file's own signals.
     parents: tuple["Channel", ...] = field(default=(), repr=False)
+    # If noise was added to it, the channel as it was. That one sets the scale for both, or noise
+    # in any band would shrink all the others.
+    clean: "Channel | None" = field(default=None, repr=False)
 
     @property
     def derivation(self) -> str:

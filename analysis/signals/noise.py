@@ -31,7 +31,7 @@ class BandNoise:
             return self._signal[first:stop] + 10 ** (-snr_db / 20) * self._noise[first:stop]
 
         key = f"{self._channel.key}+noise({self._centre_hz},{snr_db},{self._seed})"
-        return replace(self._channel, load=load, key=key)
+        return replace(self._channel, load=load, key=key, clean=self._channel)
 
     @cached_property
     def _signal(self) -> Samples:
@@ -42,7 +42,9 @@ class BandNoise:
         rate_hz, count = self._channel.rate_hz, self._channel.sample_count
         edges_hz = [self._centre_hz + side * BAND_WIDTH_HZ / 2 for side in (-1, 1)]
         taps = firwin(round(FILTER_S * rate_hz) | 1, edges_hz, pass_zero=False, fs=rate_hz)
-        random = np.random.default_rng([self._seed, zlib.crc32(self._channel.key.encode())])
+        random = np.random.default_rng(
+            [self._seed, count, zlib.crc32(self._channel.label.encode())]
+        )
         noise: Samples = oaconvolve(random.standard_normal(count + len(taps) - 1), taps, "valid")
         # A flat or clipped epoch gets none, or it would pass for a sound one.
         epochs = (np.arange(count) / (rate_hz * EPOCH_S)).astype(int)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.signal import resample_poly
 
-from analysis.night import Channel, Samples
+from analysis.night import EPOCH_S, Channel, Samples
 
 _BLOCK_SAMPLES = 1 << 20
 # resample_poly's filter reaches this many samples of the slower rate to each side.
@@ -29,6 +29,16 @@ def resampled(channel: Channel, rate_hz: float) -> Samples:
         skip = (first - low) * up // down
         target[:] = _resample_around_gaps(samples, up, down)[skip : skip + len(target)]
     return result
+
+
+def resampled_epochs(channel: Channel, rate_hz: int, count: int) -> Samples:
+    """The first `count` epochs, by samples."""
+    length = round(rate_hz * EPOCH_S)
+    signal = resampled(channel, rate_hz)[: count * length]
+    # A rate that is no whole number can leave the last epoch a few samples short.
+    if shortfall := count * length - len(signal):
+        signal = np.pad(signal, (0, shortfall), mode="edge")
+    return signal.reshape(count, length)
 
 
 def bridged(samples: Samples) -> Samples:

@@ -13,7 +13,7 @@ from analysis.night.cache import Arrays
 from analysis.night.epochs import runs
 from analysis.signals.entropy import sample_entropy
 from analysis.signals.quality import usable_epochs
-from analysis.signals.resampling import resampled
+from analysis.signals.resampling import resampled_epochs
 
 RATE_HZ = 200
 BANDS_HZ = {
@@ -68,12 +68,9 @@ def _measure(recording: Recording, channel: Channel) -> Arrays:
 
 def _standardised(channel: Channel, usable: Mask) -> Samples | None:
     """At 200 Hz, in robust SDs about the median of its usable epochs; None if it has no spread."""
-    signal = resampled(channel, RATE_HZ)[: len(usable) * _EPOCH_SAMPLES]
-    # A rate that is no whole number can leave the last epoch a few samples short.
-    if shortfall := len(usable) * _EPOCH_SAMPLES - len(signal):
-        signal = np.pad(signal, (0, shortfall), mode="edge")
-    epochs = signal.reshape(len(usable), _EPOCH_SAMPLES)
-    sound = epochs[usable & np.isfinite(epochs).all(axis=1)]
+    epochs = resampled_epochs(channel, RATE_HZ, len(usable))
+    standard = resampled_epochs(channel.clean, RATE_HZ, len(usable)) if channel.clean else epochs
+    signal, sound = epochs.ravel(), standard[usable & np.isfinite(standard).all(axis=1)]
     if not len(sound):
         return None
     lower, median, upper = np.percentile(sound, [25, 50, 75], overwrite_input=True)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from analysis.detectors.networks.installation import HOW_TO_INSTALL, has_optuna
 from analysis.detectors.protocol import Preset, Recipe, Trainable
 from analysis.detectors.registry import detector_named, detectors_named, require_installed
 from analysis.night import InputError
@@ -77,6 +78,8 @@ class StudySettings:
             )
         if not 0 <= self.recipe.tuning_trials <= MOST_TUNING_TRIALS:
             raise InputError(f"Tuning takes from 0 to {MOST_TUNING_TRIALS:,} trials.")
+        if self.recipe.tuning_trials and not has_optuna():
+            raise InputError(f"Tuning needs Optuna: {HOW_TO_INSTALL}.")
         if self.folds is not None and self.folds < 2:
             raise InputError("A study needs at least 2 folds.")
         if not 0 <= self.seed < 2**31:

@@ -9,6 +9,7 @@ import numpy as np
 from analysis import __version__
 from analysis.detectors.fingerprints import kept_fingerprints
 from analysis.detectors.model import Card, Model, TrainingNight
+from analysis.detectors.networks import Cnn
 from analysis.detectors.networks.fitting import learning_curve
 from analysis.detectors.protocol import Preset, Recipe, Trainable, is_network
 from analysis.detectors.registry import detector_named
@@ -97,7 +98,7 @@ def train_model(
         mcc_ci=mcc.interval if mcc else None,
         per_patient=study.detectors[name].per_patient if study else {},
         verdict=verdict(study, name).sentences if study else (),
-        limits=_limits(members, audit.labels_from, mcc),
+        limits=_limits(members, audit.labels_from, mcc, balanced=isinstance(detector, Cnn)),
         credit=credit,
         synthetic=usable.synthetic,
         labels_from=audit.labels_from,
@@ -137,7 +138,9 @@ def _training_night(member: Member) -> TrainingNight:
     )
 
 
-def _limits(members: Sequence[Member], labels_from: str, mcc: Estimate | None) -> tuple[str, ...]:
+def _limits(
+    members: Sequence[Member], labels_from: str, mcc: Estimate | None, balanced: bool
+) -> tuple[str, ...]:
     cohort = Cohort(tuple(members), {})
     labels = np.concatenate([_by_epoch(member.labels) for member in members])
     positive = np.count_nonzero(labels == 1) / (np.count_nonzero(labels != EXCLUDED) or 1)
@@ -156,6 +159,8 @@ def _limits(members: Sequence[Member], labels_from: str, mcc: Estimate | None) -
             reference and reference.marks_only and not labels_from for reference in references
         ),
         f"{positive:.0%} of its training epochs were positive: expect it to flag too much in a "
-        "milder patient and too little in a more severe one.": True,
+        "milder patient and too little in a more severe one.": not balanced,
+        "It learned from as many positive as negative epochs of each patient, and nothing from a "
+        "patient with only one kind: expect it to flag too much in a mild patient.": balanced,
     }
     return tuple(limit for limit, applies in limits.items() if applies)

@@ -115,13 +115,19 @@ def test_the_stage_network_and_lesions_reach_the_results_and_the_report(nights):
         assert title in text
 
 
-def test_masking_a_detector_that_is_no_network_brings_its_twin_along():
+def test_any_eeg_detector_is_masked_beside_its_twin_up_to_what_its_rate_holds():
     small = cohort(3, duration_s=300, eeg_rate_hz=64, ahi=60)
-    settings = StudySettings(("context", "stage-rule"), (), experiments=(Experiment.MASKING,))
-    design = Design(small, settings)
-    assert {t.detector for t in plan_tasks(design) if t.control is Control.STAGE_SHUFFLE} == {
-        "context"
-    }
+    settings = StudySettings(
+        ("context", "stage-rule"), (), folds=2, experiments=(Experiment.MASKING,)
+    )
+    study = run_study(Design(small, settings, profiled=False))
+    masking = study.explanations["context"].masking
+    for scores in (masking.model, masking.twin):
+        assert [hz for hz, mcc in zip(masking.centres_hz, scores.by_snr[5], strict=True) if mcc][
+            -1
+        ] == 30
+    assert study.explanations["stage-rule"].masking is None
+    assert b"SNR 20 dB" in study_files(study, "Masked")["figures/masking-context.svg"]
 
 
 def test_the_three_class_mcc_is_scikit_learns():

@@ -7,12 +7,14 @@ import pytest
 from scipy.signal import welch
 
 from analysis.detectors.networks.crnn import timed_events
+from analysis.detectors.networks.signals import epoch_waveforms
 from analysis.detectors.registry import detector_named
 from analysis.measures.event_matching import EventMatch, match_events
 from analysis.night import Recording, Role
 from analysis.night.channel import channel_from_samples
 from analysis.signals.noise import BandNoise
 from analysis.signals.quality import usable_epochs
+from analysis.signals.subbands import subbands
 from analysis.studies.design import Design
 from analysis.studies.experiments.lesioning import FREQUENCIES_HZ, amplitude_spectra
 from analysis.studies.experiments.masking import CENTRES_HZ, masked_nights
@@ -86,3 +88,14 @@ def test_masking_touches_only_the_eeg_and_only_bands_that_it_can_hold():
     )
     assert {own.role for own, masked in pairs if own.key != masked.key} == {Role.EEG}
     assert masked_nights(night, 49.5, 0) == {}
+
+
+def test_noise_in_one_band_does_not_shrink_the_others_as_detectors_see_them():
+    night = cohort(1, duration_s=120).members[0].night
+    both = [
+        (own.signals, own.signals.channels[0]) for own in (night, masked_nights(night, 57, 0)[0])
+    ]
+    clean, masked = (welch(epoch_waveforms(*own).ravel(), 125, nperseg=125)[1][:40] for own in both)
+    np.testing.assert_allclose(masked, clean, rtol=0.02)
+    clean, masked = (subbands(*own).variance[:, :3] for own in both)
+    np.testing.assert_allclose(masked, clean, rtol=0.02)

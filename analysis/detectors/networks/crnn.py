@@ -26,6 +26,7 @@ from analysis.measures.labels import EXCLUDED, MIN_EVENT_COVER_S, Labels, second
 from analysis.night import Channel, Event, EventKind, Night, Samples, Scoring, UnavailableError
 from analysis.night.epochs import runs
 from analysis.signals.band_power import SECONDS_PER_EPOCH
+from analysis.signals.quality import usable_epochs
 
 MOST_CHANNELS = 3
 LONGER_THAN_S = 10
@@ -79,6 +80,8 @@ class Crnn:
 
     def detect(self, night: Night, parameters: Parameters) -> Scoring:
         channels = _channels(night, parameters.settings["derivations"])
+        if dead := [c.derivation for c in channels if not usable_epochs(night.signals, c).any()]:
+            raise UnavailableError(f"{dead[0]} has no usable epoch")
         spectra = second_spectra(night.signals, channels)
         # Rescaled so that 0.5 divides yes from no, as for every other detector.
         odds = logit(_each_second(spectra, parameters)) - logit(parameters.settings["threshold"])

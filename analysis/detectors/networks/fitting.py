@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from analysis.detectors.explanations import LearningCurve, Pass
-from analysis.detectors.networks.installation import require_optuna, require_pytorch
+from analysis.detectors.networks.installation import require_pytorch
 from analysis.detectors.networks.lessons import Lessons
 from analysis.detectors.networks.schedule import SCHEDULES
 from analysis.detectors.networks.signals import Rows
@@ -27,8 +27,6 @@ _TUNING_SHARE = 0.8
 def workshop(plan: TrainingPlan) -> Iterator[Path]:
     """The folder for spooled nights and checkpoints."""
     require_pytorch()
-    if plan.recipe.tuning_trials:
-        require_optuna()
     if plan.scratch:
         yield plan.scratch
         return

@@ -16,6 +16,5 @@ def require_pytorch() -> None:
         raise UnavailableError(f"it needs PyTorch: {HOW_TO_INSTALL}")
 
 
-def require_optuna() -> None:
-    if find_spec("optuna") is None:
-        raise UnavailableError(f"tuning needs Optuna: {HOW_TO_INSTALL}")
+def has_optuna() -> bool:
+    return find_spec("optuna") is not None

@@ -11,7 +11,7 @@ from scipy.signal.windows import hann
 from analysis.night import EPOCH_S, Channel, Recording, Samples
 from analysis.signals.band_power import SECONDS_PER_EPOCH
 from analysis.signals.quality import usable_epochs
-from analysis.signals.resampling import bridged, resampled
+from analysis.signals.resampling import bridged, resampled_epochs
 
 Rows = NDArray[np.float32]
 
@@ -30,20 +30,29 @@ _SECONDS_PER_BLOCK = 4096
 
 def epoch_waveforms(recording: Recording, channel: Channel) -> Rows:
     """Epochs by samples at 125 Hz, z-scored over the recording."""
-    epochs = _whole_epochs(recording, channel, WAVEFORM_RATE_HZ)
-    epochs[~usable_epochs(recording, channel)] = np.nan
-    return _z_scored(epochs, axis=None)
+    usable = usable_epochs(recording, channel)
+
+    def epochs_of(own: Channel) -> Samples:
+        epochs = resampled_epochs(own, WAVEFORM_RATE_HZ, len(usable))
+        epochs[~usable] = np.nan
+        return epochs
+
+    epochs = epochs_of(channel)
+    return _z_scored(epochs, epochs_of(channel.clean) if channel.clean else epochs, axis=None)
 
 
 def second_spectra(recording: Recording, channels: Sequence[Channel]) -> Rows:
-    """Seconds by each channel's frequencies: log power, each z-scored over the recording."""
+    """Seconds by each channel's frequencies: log power, each z-scored over the recording.
+
+    Masking noise is z-scored with the rest, since it then changes only its own frequencies.
+    """
     spectra = np.hstack([_log_power(recording, channel) for channel in channels])
-    return np.clip(_z_scored(spectra, axis=0), -_LARGEST_Z, _LARGEST_Z)
+    return np.clip(_z_scored(spectra, spectra, axis=0), -_LARGEST_Z, _LARGEST_Z)
 
 
 def _log_power(recording: Recording, channel: Channel) -> Samples:
     """In a window of 2 s about the middle of each second."""
-    epochs = _whole_epochs(recording, channel, SPECTRUM_RATE_HZ)
+    epochs = resampled_epochs(channel, SPECTRUM_RATE_HZ, recording.epoch_count)
     usable = usable_epochs(recording, channel) & np.isfinite(epochs).all(axis=1)
     length = _WINDOW_S * SPECTRUM_RATE_HZ
     padded = np.pad(bridged(epochs.ravel()), (length - SPECTRUM_RATE_HZ) // 2, mode="reflect")
@@ -58,20 +67,11 @@ def _log_power(recording: Recording, channel: Channel) -> Samples:
     return np.log(power + np.finfo(np.float32).tiny)
 
 
-def _whole_epochs(recording: Recording, channel: Channel, rate_hz: int) -> Samples:
-    count, length = recording.epoch_count, round(rate_hz * EPOCH_S)
-    signal = resampled(channel, rate_hz)[: count * length]
-    # A rate that is no whole number can leave the last epoch a few samples short.
-    if shortfall := count * length - len(signal):
-        signal = np.pad(signal, (0, shortfall), mode="edge")
-    return signal.reshape(count, length)
-
-
-def _z_scored(rows: Samples, axis: int | None) -> Rows:
+def _z_scored(rows: Samples, standard: Samples, axis: int | None) -> Rows:
     sound = np.isfinite(rows).all(axis=1)
     scaled = np.full(rows.shape, np.nan, dtype=np.float32)
     if sound.any():
-        kept = rows[sound]
+        kept = standard[sound]
         spread = kept.std(axis=axis)
-        scaled[sound] = (kept - kept.mean(axis=axis)) / np.where(spread > 0, spread, 1)
+        scaled[sound] = (rows[sound] - kept.mean(axis=axis)) / np.where(spread > 0, spread, 1)
     return scaled

@@ -38,7 +38,10 @@ def count_stages(cnn: Cnn, parameters: Parameters, members: Sequence[Member]) ->
     size = len(STAGE_GROUPS)
     counts = {member.patient: np.zeros((size, size), dtype=int) for member in members}
     for member in members:
-        answers = cnn.tell_stages(member.night, parameters)
+        try:
+            answers = cnn.tell_stages(member.night, parameters)
+        except UnavailableError:  # The study names the night, which the detector skips too.
+            continue
         both = (answers != EXCLUDED) & (member.labels != EXCLUDED)
         np.add.at(counts[member.patient], (member.labels[both], answers[both]), 1)
     return {patient: own.tolist() for patient, own in counts.items() if own.any()}

@@ -18,7 +18,8 @@ _MEASURES = {
 _THIS_MODEL = "This model"
 _CAPTION = (
     "Each line is one fold's network, and its dot is the pass whose weights were kept: the one "
-    "with the best AUC on validation patients, who are held out of that fold's training patients. "
+    "with the best AUC, to two decimals, and then the least loss on validation patients, who are "
+    "held out of that fold's training patients. "
     "A training loss that falls while the validation loss rises means that it is learning its own "
     "patients by heart. An AUC of 0.5 is chance."
 )

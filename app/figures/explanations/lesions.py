@@ -52,8 +52,9 @@ def _ranks(detector: str, folds: Sequence[FoldLesions]) -> Section:
     )
     caption = (
         "Each of the first layer's kernels was set to zero in turn. A cell is the MCC that the "
-        "fold's test patients then lost, the costliest kernel first. A few blue rows mean that a "
-        "few kernels do the work; a negative figure is a kernel that did harm."
+        "fold's test patients (five at most) then lost, the costliest kernel first. A few blue "
+        "rows mean that a few kernels do the work; "
+        " a negative figure is a kernel that did harm."
     )
     rows = [(str(rank + 1), *(cell(value, 3) for value in lost[rank])) for rank in ranks]
     data = Table(("Rank", *(f"Fold {n}" for n in numbers)), rows, range(len(folds) + 1))
@@ -77,8 +78,9 @@ def _top_kernels(detector: str, spectra: KernelSpectra) -> Section:
     extent = padded_range([*spectra.top_z.ravel(), -_USUAL_Z, _USUAL_Z])
     axes = theme.axis("Frequency (Hz)", range=span), theme.axis("Amplitude (z)", range=extent)
     caption = (
-        "The amplitude spectra of the three costliest kernels, averaged over folds, as z-scores "
-        "against all kernels of all folds. Where a line rises above the grey band (±1.96), the "
+        "The amplitude spectra of the three costliest kernels, scaled to unit energy and averaged "
+        "over folds, as z-scores against all kernels of all folds. Where a line rises above the "
+        "grey band (±1.96), the "
         "important kernels pass that frequency far more than kernels usually do."
     )
     rows = [

@@ -30,6 +30,7 @@ _LONGEST_MEAN_STEPS = 1000
 _MEAN_OVER_SHARE = 0.1
 _LARGEST_GRADIENT = 5.0
 _NORM_BATCHES = 8
+_MOST_VALIDATION_BATCHES = 2000
 _LEAST_PROBABILITY = 1e-7
 
 # Told of the passes so far, also while the next one runs. Returning True ends the training.
@@ -112,7 +113,8 @@ def _measure_norms(course: Course, network: nn.Module) -> None:
 def _validate(course: Course, network: nn.Module) -> tuple[float, float]:
     """The loss, and the mean of each class's AUC, on the same samples after every pass."""
     answers, truths = [], []
-    for inputs, labels in course.validation.batches(np.random.default_rng(course.seed), False):
+    batches = course.validation.batches(np.random.default_rng(course.seed), False)
+    for inputs, labels in islice(batches, _MOST_VALIDATION_BATCHES):
         counted = labels != EXCLUDED
         answers.append(np.moveaxis(probabilities(network, inputs), 1, -1)[counted])
         truths.append(labels[counted])

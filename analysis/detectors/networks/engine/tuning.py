@@ -30,7 +30,7 @@ def tune(course: Course, usual: Sizes, trials: int, progress: Progress) -> Sizes
         chosen = {name: trial.suggest_categorical(name, own) for name, own in usual.CHOICES.items()}
         report = (number / trials, f"tuning, trial {number + 1} of {trials}")
         aucs, pruned = _run_trial(course, usual.model_copy(update=chosen), trial, progress, report)
-        if aucs and not pruned:
+        if not pruned:
             search.tell(trial, max(aucs))
         else:
             search.tell(trial, state=optuna.trial.TrialState.PRUNED)
@@ -64,11 +64,13 @@ def _run_trial(
 
     note = course.file(sizes, f".trial-{trial.number}")
     if note.exists():
-        return aucs, heard(json.loads(note.read_text()))
+        earlier, diverged = json.loads(note.read_text())
+        return aucs, heard(earlier) or diverged
     try:
         train(course, sizes, watcher)
-    except UnavailableError:  # It diverged, which only rules out these sizes.
-        aucs.clear()
-    write_whole(note, json.dumps(aucs).encode())
+        diverged = False
+    except UnavailableError:  # It only rules out these sizes.
+        diverged = True
+    write_whole(note, json.dumps([aucs, diverged]).encode())
     course.file(sizes, ".checkpoint").unlink(missing_ok=True)
-    return aucs, pruned
+    return aucs, pruned or diverged
