@@ -3,6 +3,8 @@
 import datetime as dt
 import json
 import logging
+import sys
+import threading
 import traceback
 from typing import Any
 
@@ -21,8 +23,15 @@ def start_logging(settings: Settings) -> None:
     handler.setFormatter(_Formatter(settings.log_format == "json"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    # Python's own hooks would print an exception's message.
+    sys.excepthook = lambda _kind, error, _trace: _log_crash(error)
+    threading.excepthook = lambda crash: _log_crash(crash.exc_value)
     # Libraries stay at warnings: below that they tell of statements, addresses and arguments.
     logging.getLogger("app").setLevel(settings.log_level.upper())
+
+
+def _log_crash(error: BaseException | None) -> None:
+    logging.getLogger("app").critical("It stopped on an unexpected error.", exc_info=error)
 
 
 class _Formatter(logging.Formatter):

@@ -48,5 +48,7 @@ def retry_view(view_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> 
 
 
 @router.get("/physiology/{view_id}/{key}.csv", response_class=Response)
-def download_numbers(view_id: int, key: str, workspace: CurrentWorkspace) -> Response:
-    return download_response(physiology.section_csv(workspace, view_id, key))
+def download_numbers(
+    view_id: int, key: str, workspace: CurrentWorkspace, user: CurrentUser
+) -> Response:
+    return download_response(physiology.section_csv(workspace, user, view_id, key))

@@ -50,7 +50,8 @@ def lists(subject: Subject) -> Callable[[Endpoint], Endpoint]:
 async def admit(request: Request, workspace: CurrentWorkspace, user: CurrentUser) -> None:
     endpoint, reading = request.scope["endpoint"], request.method in _READING
     user.require(_rights.get(endpoint, Right.VIEW if reading else Right.EDIT))
-    if not reading:
+    # A change is answered with the night or patient too, even if it changed nothing.
+    if request.method == "DELETE":
         return
     seen = [(_lists[endpoint], 0)] if endpoint in _lists else []
     for name, value in request.path_params.items():

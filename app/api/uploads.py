@@ -10,7 +10,7 @@ from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.multipart import FILES_BODY, receive_files
 from app.services import parts, uploads
 from app.services.parts import MOST_PARTS
-from app.services.uploads import Plan
+from app.services.uploads import Plan, Waiting
 
 router = APIRouter(prefix="/uploads", tags=["uploads"])
 
@@ -37,6 +37,12 @@ async def hold_files(
         files = await receive_files(request, staging)
         held = await run_in_threadpool(uploads.hold, workspace, user, staging, files, for_night)
     return await run_in_threadpool(uploads.plan, workspace, user, held)
+
+
+@router.get("")
+def list_uploads(workspace: CurrentWorkspace, user: CurrentUser) -> list[Waiting]:
+    """Yours that have arrived, and are neither imported nor discarded."""
+    return uploads.list_uploads(workspace, user)
 
 
 @router.post("/from-parts", status_code=201)

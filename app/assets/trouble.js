@@ -24,6 +24,7 @@
     }
     if (answer.status === 401) tell("Your sign-in has ended.", "Sign in again");
     else if (answer.ok) tell(null);
+    else if (isCallback && answer.status === 400) tell("This page is out of date: reload it.");
     else if (isCallback && answer.status >= 500) {
       const content = await answer.clone().json().catch(() => null);
       tell(content?.detail ?? "The server cannot be reached.");

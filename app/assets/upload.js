@@ -51,10 +51,17 @@
     return window.apneascope.call("POST", `${UPLOADS}/from-parts`, { parts, for_night: nightId ?? null });
   }
 
+  function offerToImport({ upload_id, files }) {
+    const tray = trayEntry(files.map((name) => ({ name })));
+    tray.settle("warning", `Arrived but not imported: ${tray.names}.`, link("Check and import", `/uploads/${upload_id}`));
+  }
+
   // A browser cannot read a file again after a reload, so the user has to choose it once more.
   async function offerToGoOn() {
-    const parts = await window.apneascope.parts.waiting().catch(() => []);
-    if (!parts.length || running) return;
+    const asked = [window.apneascope.parts.waiting(), window.apneascope.call("GET", UPLOADS)];
+    const [parts, arrived] = await Promise.all(asked).catch(() => [[], []]);
+    if (running) return;
+    if (!parts.length) return arrived.slice(-1).forEach(offerToImport);
     const sum = (field) => parts.reduce((total, part) => total + part[field], 0);
     const share = Math.floor((100 * sum("received")) / (sum("size") || 1));
     const tray = trayEntry(parts);

@@ -66,7 +66,7 @@ _SUBJECTS = {
     r"/nights/(\d+)": Subject.NIGHT,
     r"/patients/(\d+)": Subject.PATIENT,
     r"^/studies/(\d+)": Subject.STUDY,
-    r"^/studies/?$()": Subject.WORKLIST,
+    r"^/studies/*$()": Subject.WORKLIST,
     r"^/models()": Subject.MODELS,
 }
 _THEME: Any = {

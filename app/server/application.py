@@ -42,8 +42,13 @@ def _pages_or_nothing(pages: Dash) -> ASGIApp:
         async def send_as_missing(message: Message) -> None:
             await send({**message, "status": 404} if "status" in message else message)
 
+        async def send_blaming_the_request(message: Message) -> None:
+            await send({**message, "status": 400} if message.get("status") == 500 else message)
+
         if path.startswith(("/_dash-", "/assets/")):
-            await pages.server(scope, receive, send)
+            # Our callbacks catch their own errors, so Dash fails only on a request that it cannot
+            # understand, as from a tab that was opened before an upgrade.
+            await pages.server(scope, receive, send_blaming_the_request)
         elif scope["method"] != "GET" or f"{path}/".startswith("/api/"):
             nothing = problem(
                 404, "There is nothing at this address; /openapi.json lists the routes."

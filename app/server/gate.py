@@ -14,6 +14,8 @@ from app.services.workspace import Workspace
 
 OPEN_PATHS = (sign_in.PATH, "/assets/style.css", "/assets/icon.svg")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+# Of a body's length in bytes.
+_MOST_OPEN_DIGITS = 4
 _FOREIGN_HOST = "This server does not go by that name: add it to APNEASCOPE_ALLOWED_HOSTS."
 
 
@@ -32,7 +34,8 @@ class Gate:
         if refusal := self._refuse_foreign(request):
             return await refusal(scope, receive, send)
         if scope["path"] in OPEN_PATHS:
-            return await self._app(scope, receive, send)
+            answer = self._app if _is_small(request) else problem(413, "That is no sign-in form.")
+            return await answer(scope, receive, send)
         outcome = await run_in_threadpool(self._admit, request)
         if isinstance(outcome, Response):
             return await outcome(scope, receive, send)
@@ -67,6 +70,12 @@ class Gate:
         refusal = problem(401, "Sign in, or send the header Authorization: Bearer TOKEN.")
         refusal.headers["WWW-Authenticate"] = "Bearer"
         return refusal
+
+
+def _is_small(request: Request) -> bool:
+    """A stranger must not be able to fill the disk."""
+    length = request.headers.get("content-length", "0")
+    return "transfer-encoding" not in request.headers and len(length) <= _MOST_OPEN_DIGITS
 
 
 def _bearer_token(request: Request) -> str | None:

@@ -60,6 +60,15 @@ def record_export(workspace: Workspace, user: User, night_id: int, what: str) ->
         record(session, user, "exported", night_row(session, night_id), what)
 
 
+def record_study_export(workspace: Workspace, user: User, study_id: int) -> None:
+    """Under each of its nights, so that it is found by patient."""
+    with workspace.db.write() as session:
+        for chosen in session.get_one(StudyRow, study_id).settings["nights"]:
+            record(
+                session, user, "exported", session.get(NightRow, chosen["id"]), f"study {study_id}"
+            )
+
+
 def record_view(workspace: Workspace, user: User, subject: Subject, subject_id: int = 0) -> None:
     """Once in a while for each user and subject, since a page asks for many things.
 

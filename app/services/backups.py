@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from alembic.util import CommandError
 from sqlalchemy import func, select
@@ -17,8 +18,8 @@ from analysis.night.files import replacing
 from analysis.progress import Progress, unwatched
 from app.db import dumps
 from app.db.tables import ActionRow, ModelRow, NightRow, StudyRow, UserRow, utc_now
-from app.services.file_store import FileStore
-from app.services.stored_files import fault_of, named_files
+from app.services.file_store import FileStore, fault_of
+from app.services.stored_files import named_files
 from app.services.workspace import Workspace
 
 DATABASE_FILE = "database.zip"
@@ -91,24 +92,27 @@ def _claim_folder(workspace: Workspace, folder: Path) -> None:
         raise InputError(
             f"{folder} holds other files: choose an empty folder or an earlier backup."
         )
-    if DATABASE_FILE in names and (earlier := _identity_in(folder)):
+    if DATABASE_FILE in names and (last := _last_action_in(folder)):
         with workspace.db.read() as session:
-            if earlier != _identity(session):
-                raise InputError(f"{folder} is another installation's backup: choose a new folder.")
+            if _marker(session.get(ActionRow, last[0])) != last:
+                raise InputError(
+                    f"{folder} is another installation's backup, or is newer than this database: "
+                    "choose a new folder."
+                )
 
 
-def _identity(session: Session) -> str:
-    """The start of the audit log, which never changes and which a restored copy shares."""
-    first = session.scalar(select(ActionRow.at).order_by(ActionRow.id).limit(1))
-    return first.isoformat() if first else ""
+def _marker(action: ActionRow | None) -> list[Any] | None:
+    """The audit log only grows, so a database that holds a backup's last entry went on from it."""
+    return [action.id, action.at.isoformat()] if action else None
 
 
-def _identity_in(folder: Path) -> str:
+def _last_action_in(folder: Path) -> list[Any] | None:
     try:
         with zipfile.ZipFile(folder / DATABASE_FILE) as archive:
-            return str(dumps.manifest_of(archive)["installation"])
+            last: list[Any] | None = dumps.manifest_of(archive)["last_action"]
     except _DAMAGE:
         raise InputError(f"{folder / DATABASE_FILE} is damaged: choose a new folder.") from None
+    return last
 
 
 def _snapshot(workspace: Workspace, path: Path) -> tuple[int, dict[str, str]]:
@@ -120,7 +124,9 @@ def _snapshot(workspace: Workspace, path: Path) -> tuple[int, dict[str, str]]:
         facts = {
             "software_version": __version__,
             "made_at": utc_now().isoformat(),
-            "installation": _identity(session),
+            "last_action": _marker(
+                session.scalar(select(ActionRow).order_by(ActionRow.id.desc()).limit(1))
+            ),
             "nights": nights,
             "files": named,
         }
@@ -131,31 +137,25 @@ def _snapshot(workspace: Workspace, path: Path) -> tuple[int, dict[str, str]]:
 def _copy_files(
     named: Mapping[str, str], source: FileStore, target: FileStore, progress: Progress
 ) -> list[str]:
-    """Each copy is checked against its hash. One that is already there is not read again."""
+    """Each copy is checked against its hash, also one that is already there."""
     faults = []
     for number, (sha256, what) in enumerate(named.items()):
         progress(number / len(named), "Copying the files")
-        if not target.path(sha256).exists() and (fault := _copy(source, target, sha256)):
+        original, copy = source.path(sha256), target.path(sha256)
+        if not fault_of(copy, sha256):
+            continue
+        if fault := fault_of(original, sha256) or _copy(original, copy, sha256):
             faults.append(f"{what} is {fault}.")
     return faults
 
 
-class _UnsoundError(Exception):
-    """Keeps a bad copy from taking its place."""
-
-
-def _copy(source: FileStore, target: FileStore, sha256: str) -> str:
+def _copy(original: Path, copy: Path, sha256: str) -> str:
     try:
-        with source.path(sha256).open("rb") as original, replacing(target.path(sha256)) as partial:
-            with partial.open("wb") as copy:
-                shutil.copyfileobj(original, copy, 1 << 20)
-            if fault_of(partial, sha256):
-                raise _UnsoundError
+        with replacing(copy) as partial:
+            shutil.copyfile(original, partial)
     except FileNotFoundError:
         return "missing"
-    except _UnsoundError:
-        return "damaged"
-    return ""
+    return fault_of(copy, sha256)
 
 
 def _require_empty(session: Session) -> None:

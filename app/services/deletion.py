@@ -2,10 +2,11 @@
 
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import delete, select
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from app.db.tables import JobRow, NightRow, ReportRow, UploadRow, ViewRow
@@ -15,59 +16,53 @@ from app.services.jobs import JobKind, job_of
 from app.services.nights import close_recordings, night_row
 from app.services.patients import patient_row, remove_if_without_nights
 from app.services.people import User
-from app.services.stored_files import discard_unless_named
+from app.services.stored_files import discard_doomed, doom
 from app.services.workspace import Workspace
-
-
-@dataclass(frozen=True)
-class _Remains:
-    """Removed after the commit, since a row must never name a file that is not there."""
-
-    hashes: list[str]
-    folders: list[Path]
 
 
 def delete_night(workspace: Workspace, user: User, night_id: int) -> None:
     """A patient who is left without nights goes too."""
     with workspace.db.write() as session:
-        remains = _delete_rows(workspace, session, user, [night_id])
-    _remove(workspace, remains)
+        folders = _delete_rows(workspace, session, user, [night_id])
+    _remove(workspace, folders)
 
 
 def delete_patient(workspace: Workspace, user: User, patient_id: int) -> None:
     with workspace.db.write() as session:
         own = select(NightRow.id).filter_by(patient_id=patient_row(session, patient_id).id)
-        remains = _delete_rows(
+        folders = _delete_rows(
             workspace, session, user, session.scalars(own.order_by(NightRow.id)).all()
         )
         audit.record(session, user, "deleted the patient", patient_id=patient_id)
-    _remove(workspace, remains)
+    _remove(workspace, folders)
 
 
 def _delete_rows(
     workspace: Workspace, session: Session, user: User, night_ids: Sequence[int]
-) -> _Remains:
+) -> list[Path]:
+    """Returns the folders that are to go too."""
     rows = [night_row(session, night_id, lock=True) for night_id in night_ids]
-    remains = _Remains(erase_names(workspace, session, rows), [])
+    hashes, folders = erase_names(workspace, session, rows), []
     for row in rows:
         signed = session.scalars(select(ReportRow.sha256).filter_by(night_id=row.id))
-        remains.hashes.extend([*(file.sha256 for file in row.files), *signed])
+        hashes.extend([*(file.sha256 for file in row.files), *signed])
         waiting = session.scalars(select(UploadRow.folder).filter_by(night_id=row.id))
-        remains.folders.extend(
-            [workspace.cache_folder(row.id), *map(workspace.files.waiting, waiting)]
-        )
+        folders.extend([workspace.cache_folder(row.id), *map(workspace.files.waiting, waiting)])
         audit.record(session, user, "deleted the night", row)
         views = JobRow.subject_id.in_(select(ViewRow.id).filter_by(night_id=row.id))
         own = job_of(JobKind.NIGHT, row.id) | ((JobRow.kind == JobKind.VIEW) & views)
         session.execute(delete(JobRow).where(own))
         session.execute(delete(NightRow).filter_by(id=row.id))
         remove_if_without_nights(session, row.patient)
-    return remains
+    doom(session, hashes)
+    return folders
 
 
-def _remove(workspace: Workspace, remains: _Remains) -> None:
+def _remove(workspace: Workspace, folders: Sequence[Path]) -> None:
+    """After the commit, since a row must never name a file that is not there."""
     close_recordings()
-    for folder in remains.folders:
+    for folder in folders:
         shutil.rmtree(folder, ignore_errors=True)
-    discard_unless_named(workspace, remains.hashes)
-    workspace.db.wipe_deleted()
+    with suppress(SQLAlchemyError):  # It is deleted all the same, and a worker finishes this.
+        discard_doomed(workspace)
+        workspace.db.wipe_deleted()

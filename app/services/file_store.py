@@ -135,6 +135,17 @@ def _settle(folder: Path) -> None:
             os.close(handle)
 
 
+def fault_of(path: Path, sha256: str) -> str:
+    """Empty if the file is sound."""
+    try:
+        with path.open("rb") as stream:
+            return "" if hashlib.file_digest(stream, "sha256").hexdigest() == sha256 else "damaged"
+    except FileNotFoundError:
+        return "missing"
+    except OSError:
+        return "unreadable"
+
+
 def tidy_name(name: str) -> str:
     return printable(name)[-_LONGEST_NAME:] or "unnamed"
 
@@ -177,7 +188,7 @@ class FileStore:
     def keep(self, file: Received) -> None:
         """The arrival stays where it is, since the nights beside it may not be stored yet."""
         target = self.path(file.sha256)
-        if target.exists():
+        if not fault_of(target, file.sha256):
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = self.waiting(uuid.uuid4().hex)

@@ -7,10 +7,12 @@ from sqlalchemy import delete, select
 from app.db.tables import AttemptRow, ModelRow, NightRow, SignInRow, StudyRow, TokenRow, utc_now
 from app.services import parts, throttle, uploads
 from app.services.jobs import JobKind
+from app.services.stored_files import discard_doomed
 from app.services.workspace import Workspace
 
 
 def tidy_up(workspace: Workspace) -> None:
+    discard_doomed(workspace)
     uploads.forget_abandoned(workspace)
     parts.forget_swept_parts(workspace)
     now = utc_now()

@@ -126,7 +126,7 @@ def _already_stored(workspace: Workspace, key: str, files: Sequence[Received]) -
         row = session.scalar(select(NightRow).where(NightRow.content_key == key))
         if row is None:
             return None
-        for file in files:  # Puts back any that has gone missing.
+        for file in files:  # Puts back any that is missing or damaged.
             workspace.files.keep(file)
         return Imported(row.id, row.name, new=False)
 

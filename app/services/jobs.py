@@ -9,7 +9,7 @@ from enum import StrEnum
 from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
-from app.db.tables import JobRow, NightRow, StudyRow, StudyTaskRow, utc_now
+from app.db.tables import JobRow, ModelRow, NightRow, StudyRow, StudyTaskRow, utc_now
 from app.services.broker import wake_worker
 from app.services.people import User
 from app.services.workspace import Workspace
@@ -161,11 +161,12 @@ def _waiting(kind: JobKind) -> ColumnElement[bool]:
 
 
 def _lock_subject(session: Session, claim: Claim) -> None:
-    """Requests lock a night or study before its jobs. The other order deadlocks on Postgres."""
+    """Requests lock a job's subject before the job. The other order deadlocks on Postgres."""
     study_of_fold = select(StudyTaskRow.study_id).filter_by(id=claim.subject_id)
     subjects = {
         JobKind.NIGHT: select(NightRow.id).filter_by(id=claim.subject_id),
         JobKind.STUDY: select(StudyRow.id).filter_by(id=claim.subject_id),
+        JobKind.TRAINING: select(ModelRow.id).filter_by(id=claim.subject_id),
         JobKind.FOLD: select(StudyRow.id).where(StudyRow.id.in_(study_of_fold)),
     }
     if claim.kind in subjects:

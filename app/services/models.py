@@ -31,7 +31,7 @@ from app.services.file_store import Received
 from app.services.jobs import JobKind, JobState, job_of, state_of
 from app.services.nights import LARGEST_ID
 from app.services.people import User
-from app.services.stored_files import discard_unless_named
+from app.services.stored_files import discard_doomed, doom
 from app.services.workspace import Workspace
 
 # A stored model's id, or the name of a detector for the model that ships with it.
@@ -178,11 +178,13 @@ def delete_model(workspace: Workspace, user: User, model_id: int) -> None:
     """Stops its training, if that is still going on. Its predictions keep its card."""
     with workspace.db.write() as session:
         row = _model_row(session, model_id)
+        session.refresh(row, with_for_update=True)
         session.execute(delete(JobRow).where(job_of(JobKind.TRAINING, row.id)))
         session.delete(row)
+        doom(session, [row.sha256] if row.sha256 else [])
         audit.record(session, user, "deleted a model", detail=f"model {model_id}")
     workspace.clear_scratch(JobKind.TRAINING, model_id)
-    discard_unless_named(workspace, [row.sha256] if row.sha256 else [])
+    discard_doomed(workspace)
 
 
 def _model_row(session: Session, model_id: int) -> ModelRow:

@@ -25,7 +25,7 @@ _OPEN_RECORDINGS = 24
 def night_row(session: Session, night_id: int, lock: bool = False) -> NightRow:
     """With `lock`, other transactions that lock this night wait for this one to end."""
     query = select(NightRow).where(NightRow.id == night_id)
-    query = query.with_for_update(of=NightRow) if lock else query
+    query = query.with_for_update(of=NightRow, key_share=True) if lock else query
     row = session.scalar(query) if 0 < night_id <= LARGEST_ID else None
     if row is None:
         raise NotFoundError(f"There is no night {night_id}: it may have been deleted.")

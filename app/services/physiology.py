@@ -13,7 +13,7 @@ from analysis.physiology.views import View
 from app.db.tables import JobRow, ViewRow
 from app.figures.physiology.views import Shown
 from app.report.study_report import table_csv
-from app.services import jobs
+from app.services import audit, jobs
 from app.services.errors import ConflictError, NotFoundError
 from app.services.jobs import JobKind, JobState
 from app.services.nights import LARGEST_ID, night_row, reference_row, staging_row
@@ -99,7 +99,7 @@ def retry_view(workspace: Workspace, user: User, view_id: int) -> None:
     jobs.wake(workspace, JobKind.VIEW)
 
 
-def section_csv(workspace: Workspace, view_id: int, key: str) -> Download:
+def section_csv(workspace: Workspace, user: User, view_id: int, key: str) -> Download:
     shown = find_view(workspace, view_id).shown
     if shown is None:
         raise ConflictError("This view has not been computed yet.")
@@ -107,6 +107,12 @@ def section_csv(workspace: Workspace, view_id: int, key: str) -> Download:
     table = next(tables, None)
     if table is None:
         raise NotFoundError("This view has no such table.")
+    with workspace.db.read() as session:
+        row = view_row(session, view_id)
+    if row.study_id is None:
+        audit.record_export(workspace, user, row.night_id or 0, "physiology")
+    else:
+        audit.record_study_export(workspace, user, row.study_id)
     return Download(f"{key}.csv", "text/csv", table_csv(table))
 
 

@@ -6,7 +6,9 @@ import secrets
 from dataclasses import dataclass
 
 from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
 
+from app.db.database import Lock, hold_lock
 from app.db.tables import SignInRow, UserRow, utc_now
 from app.services import audit, passwords, throttle
 from app.services.accounts import tidy_username
@@ -33,7 +35,9 @@ def sign_in_as_owner(workspace: Workspace, token: str) -> Cookie | None:
     if not is_owner_token(workspace, token):
         return None
     # Keyed by the token, so that changing or retiring the token signs its browsers out.
-    return _sign_in(workspace, owner(workspace), OWNER_SIGN_IN_LIFE, key=token)
+    user = owner(workspace)
+    with workspace.db.write() as session:
+        return _sign_in(session, user, OWNER_SIGN_IN_LIFE, key=token)
 
 
 def sign_in(workspace: Workspace, username: str, password: str, address: str) -> Cookie | None:
@@ -43,14 +47,22 @@ def sign_in(workspace: Workspace, username: str, password: str, address: str) ->
     with workspace.db.read() as session:
         row = session.scalar(select(UserRow).filter_by(username=username))
     stored = row.password_hash if row else None
-    if passwords.matches(password, stored) and row and not row.disabled:
-        throttle.forgive(workspace, username, address)
-        life = dt.timedelta(hours=workspace.settings.sign_in_hours)
-        return _sign_in(workspace, user_of(row), life)
-    if row:
-        with workspace.db.write() as session:
+    if not passwords.matches(password, stored) or row is None:
+        if row:
+            with workspace.db.write() as session:
+                audit.record(session, user_of(row), "failed to sign in")
+        return None
+    with workspace.db.write() as session:
+        # It may have been reset or disabled while the password was being checked.
+        hold_lock(session, Lock.ACCOUNTS)
+        row = session.get_one(UserRow, row.id)
+        if row.disabled or row.password_hash != stored:
             audit.record(session, user_of(row), "failed to sign in")
-    return None
+            return None
+        life = dt.timedelta(hours=workspace.settings.sign_in_hours)
+        cookie = _sign_in(session, user_of(row), life)
+    throttle.forgive(workspace, username, address)
+    return cookie
 
 
 def user_for_cookie(workspace: Workspace, secret: str) -> User | None:
@@ -70,10 +82,8 @@ def sign_out(workspace: Workspace, user: User, secret: str) -> None:
         audit.record(session, user, "signed out")
 
 
-def _sign_in(workspace: Workspace, user: User, life: dt.timedelta, key: str = "") -> Cookie:
+def _sign_in(session: Session, user: User, life: dt.timedelta, key: str = "") -> Cookie:
     secret = secrets.token_urlsafe(32)
-    with workspace.db.write() as session:
-        row = SignInRow(user_id=user.id, digest=digest(secret, key), expires_at=utc_now() + life)
-        session.add(row)
-        audit.record(session, user, "signed in")
+    session.add(SignInRow(user_id=user.id, digest=digest(secret, key), expires_at=utc_now() + life))
+    audit.record(session, user, "signed in")
     return Cookie(secret, life)

@@ -1,16 +1,15 @@
 """Which files the database names, and whether they are still what was stored."""
 
-import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from analysis.progress import Progress, unwatched
-from app.db.database import Lock, hold_lock
-from app.db.tables import FileRow, ModelRow, ReportRow
+from app.db.database import Lock, hold_lock, insert_unless_there
+from app.db.tables import DoomedFileRow, FileRow, ModelRow, ReportRow
+from app.services.file_store import fault_of
 from app.services.workspace import Workspace
 
 _HASHES = (FileRow.sha256, ReportRow.sha256, ModelRow.sha256)
@@ -35,6 +34,18 @@ def named_files(session: Session) -> dict[str, str]:
     return named | {sha256: f"The file of model {own}" for sha256, own in models if sha256}
 
 
+def doom(session: Session, hashes: Collection[str]) -> None:
+    """In the transaction that deletes their rows. `discard_doomed` follows its commit."""
+    for sha256 in sorted(set(hashes)):
+        insert_unless_there(session, DoomedFileRow, {"sha256": sha256})
+
+
+def discard_doomed(workspace: Workspace) -> None:
+    with workspace.db.read() as session:
+        hashes = session.scalars(select(DoomedFileRow.sha256)).all()
+    discard_unless_named(workspace, hashes)
+
+
 def discard_unless_named(workspace: Workspace, hashes: Collection[str]) -> None:
     with workspace.db.write() as session:
         hold_lock(session, Lock.FILES)
@@ -43,17 +54,7 @@ def discard_unless_named(workspace: Workspace, hashes: Collection[str]) -> None:
                 session.scalar(select(own).where(own == sha256).limit(1)) for own in _HASHES
             ):
                 workspace.files.discard(sha256)
-
-
-def fault_of(path: Path, sha256: str) -> str:
-    """Empty if the file is sound."""
-    try:
-        with path.open("rb") as stream:
-            return "" if hashlib.file_digest(stream, "sha256").hexdigest() == sha256 else "damaged"
-    except FileNotFoundError:
-        return "missing"
-    except OSError:
-        return "unreadable"
+            session.execute(delete(DoomedFileRow).filter_by(sha256=sha256))
 
 
 def verify_files(workspace: Workspace, progress: Progress = unwatched) -> Verification:

@@ -81,6 +81,5 @@ def _sections(workspace: Workspace, user: User, study_id: int) -> list[Section]:
 
 def _exported(workspace: Workspace, user: User, study_id: int) -> str:
     name = find_study(workspace, study_id).name
-    with workspace.db.write() as session:
-        audit.record(session, user, "exported", detail=f"study {study_id}")
+    audit.record_study_export(workspace, user, study_id)
     return name

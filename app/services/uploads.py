@@ -16,7 +16,8 @@ from analysis.formats.pairing import NightFiles, Pairing
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import AmbiguousInputError, InputError, Night, Start
 from app.db.tables import UploadRow, utc_now
-from app.services import imports, later_scorings
+from app.services import audit, imports, later_scorings
+from app.services.audit import Subject
 from app.services.errors import NotFoundError
 from app.services.file_store import Received, Staging
 from app.services.nights import LARGEST_ID, night_row
@@ -71,6 +72,12 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Waiting:
+    upload_id: int
+    files: list[str]
+
+
+@dataclass(frozen=True)
 class _Held:
     files: dict[SourceFile, Received]
     pairing: Pairing
@@ -110,6 +117,13 @@ def hold(
         return row.id
 
 
+def list_uploads(workspace: Workspace, user: User) -> list[Waiting]:
+    own = select(UploadRow).filter_by(created_by=user.id).order_by(UploadRow.id)
+    with workspace.db.read() as session:
+        rows = session.scalars(own)
+        return [Waiting(row.id, [file["name"] for file in row.files]) for row in rows]
+
+
 def plan(workspace: Workspace, user: User, upload_id: int, answers: Answers | None = None) -> Plan:
     """What importing would do. Nothing is stored."""
     return _go_through(workspace, user, upload_id, answers or {}, store=False)
@@ -136,6 +150,8 @@ def _go_through(
     workspace: Workspace, user: User, upload_id: int, answers: Answers, store: bool
 ) -> Plan:
     held = _load(workspace, user, upload_id)
+    if held.for_night is not None:
+        audit.record_view(workspace, user, Subject.NIGHT, held.for_night)
     asked: dict[str, Question] = {}
     nights = []
     for paired in held.pairing.nights:

@@ -9,6 +9,11 @@ down_revision = "0002"
 
 def upgrade() -> None:
     op.create_table(
+        "doomed_files",
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("sha256", name=op.f("pk_doomed_files")),
+    )
+    op.create_table(
         "attempts",
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("failures", sa.Integer(), nullable=False),

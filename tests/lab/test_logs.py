@@ -1,5 +1,7 @@
 import json
 import logging
+import sys
+import threading
 
 import pytest
 
@@ -11,6 +13,8 @@ from tests.running import environment, run
 @pytest.mark.parametrize("log_format", ["text", "json"])
 def test_a_traceback_says_where_and_what_kind_but_quotes_nobody(log_format, capsys, monkeypatch):
     monkeypatch.setattr(logging.root, "handlers", [])
+    for module in (sys, threading):
+        monkeypatch.setattr(module, "excepthook", module.excepthook)
     start_logging(Settings(log_format=log_format))
     name = "".join(["a patient's", " name"])
     try:

@@ -36,8 +36,10 @@ def test_the_cnn_learns_a_narrow_band_and_both_explanations_point_at_it():
     result = run_task(Design(banded, settings), Task("cnn", 0))
     assert result.outcomes[0].confusion.mcc > 0.7
     masked = dict(zip(CENTRES_HZ, result.masking.by_snr[10], strict=True))
-    assert masked[21] < 0.3
-    assert np.mean([mcc for hz, mcc in masked.items() if abs(hz - 21) > 5]) > 0.6
+    assert masked[21] == min(masked.values()) < 0.3
+    # After so short a training the kernels are broad, and so is the dip.
+    far = [mcc for hz, mcc in masked.items() if abs(hz - 21) > 10]
+    assert np.median(far) > 0.9 * result.masking.without_noise
     peak_hz = FREQUENCIES_HZ[amplitude_spectra(result.lesions)[0].argmax()]
     assert BAND_HZ[0] - 1 <= peak_hz <= BAND_HZ[1] + 1
     assert result.lesions.mcc_lost[0] > 0.3

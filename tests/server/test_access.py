@@ -92,3 +92,12 @@ def test_pages_may_run_only_this_servers_scripts(client):
     assert "default-src 'self'" in policy
     assert "unsafe" not in scripts
     assert client.get("/no-such-page").status_code == 404
+
+
+def test_a_stranger_cannot_send_a_large_body_and_a_garbled_callback_is_no_server_error(
+    stranger, client
+):
+    assert stranger.post("/sign-in", files={"token": b"x" * 20_000}).status_code == 413
+    assert (
+        client.post("/_dash-update-component", json={"output": "gone.children"}).status_code == 400
+    )

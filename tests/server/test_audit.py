@@ -35,6 +35,7 @@ def test_the_log_tells_who_did_what_to_a_patient_even_after_their_deletion(
         ("Scorer", "imported"),
         ("Viewer", "viewed"),
         ("Viewer", "exported"),
+        ("Scorer", "viewed"),
         ("Scorer", "set lights or the part to analyse"),
         ("Physician", "viewed"),
         ("Physician", "signed the report"),

@@ -165,3 +165,16 @@ def test_deleting_a_patient_leaves_no_trace_of_them_and_studies_keep_their_figur
     assert "was deleted" in api.get(f"/api/v1/studies/{waiting}").json()["error"]
     assert api.get("/api/v1/studies/1/report.pdf").status_code == 200
     assert api.get("/api/v1/models/1.safetensors").status_code == 200
+
+
+def test_a_backup_mends_its_own_damage_and_is_not_overwritten_by_an_older_copy(stocked, tmp_path):
+    source, api = stocked
+    back_up(source, tmp_path / "backup")
+    with installation(tmp_path / "trial") as (trial, _):
+        restore(trial, tmp_path / "backup")
+    next((tmp_path / "backup/files").glob("*/*")).write_bytes(b"x")
+    api.put("/api/v1/lab", json={"name": "Renamed since"})
+    back_up(source, tmp_path / "backup")
+    assert files_of(tmp_path / "backup") == files_of(source.settings.data_dir)
+    refused = run("backup", tmp_path / "backup", env=environment(tmp_path / "trial"))
+    assert "newer than this database" in refused.stderr

@@ -4,6 +4,8 @@ from sqlalchemy import func, select
 
 from analysis.datasets.synthetic import NightPlan, synthetic_night, write_night
 from app.db.tables import Base
+from app.services import deletion, housekeeping
+from app.services.owner import owner
 from tests.running import upload
 
 API = "/api/v1"
@@ -60,3 +62,15 @@ def test_a_known_code_with_another_name_is_warned_of(client, night_id, work, tmp
     other = upload(client, files[:1]).json()["id"]
     work()
     assert "another name" in client.get(f"{API}/nights/{other}").json()["summary"]["warnings"][-1]
+
+
+def test_files_that_a_crash_left_after_a_deletion_go_when_a_worker_tidies_up(
+    client, workspace, night_files
+):
+    night_id = upload(client, night_files).json()["id"]
+    user = owner(workspace)
+    with workspace.db.write() as session:
+        deletion._delete_rows(workspace, session, user, [night_id])
+    assert len(workspace.files.hashes()) == 2
+    housekeeping.tidy_up(workspace)
+    assert workspace.files.hashes() == set()

@@ -2,6 +2,7 @@
 
 from app.db.tables.base import Base, utc_now
 from app.db.tables.nights import (
+    DoomedFileRow,
     FileRow,
     FormerPatientRow,
     MontageRow,
@@ -37,6 +38,7 @@ __all__ = [
     "Base",
     "CardRow",
     "ChoiceRow",
+    "DoomedFileRow",
     "DraftRow",
     "EpochRow",
     "EventRow",

@@ -80,6 +80,14 @@ class FileRow(Base):
     holds_signals: Mapped[bool]
 
 
+class DoomedFileRow(Base):
+    """The file of something deleted, until it has left the disk, in case of a crash in between."""
+
+    __tablename__ = "doomed_files"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+
+
 class PartRow(Base):
     """A file that is still arriving, or waits for the others of its upload."""
 
