@@ -1,1 +1,1 @@
-"""The web application, worker and command line."""
+"""The server, pages, worker and commands. No Python name in here is public."""

@@ -6,22 +6,26 @@ import platform
 import sys
 
 BENCHMARKS = (
+    "entropy",
+    "features",
     "whole_night",
+    "networks",
     "large_recording",
+    "large_upload",
     "paging",
+    "lab_load",
     "study_cache",
     "physiology",
-    "airflow",
-    "networks",
-    "lab_load",
-    "large_upload",
 )
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"There is no benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    ratios = []
     for name in sys.argv[1:] or BENCHMARKS:
         module = importlib.import_module(f"benchmarks.{name}")
         print(f"\n{name}: {module.__doc__}", flush=True)
-        module.run()
+        ratios += filter(None, [module.run()])
+    print("", *ratios, sep="\n")
+    sys.exit(any(ratio.times < ratio.at_least for ratio in ratios))

@@ -24,6 +24,17 @@ class Cost:
         return f"{self.seconds:.1f} s, {self.peak_mb:.0f} MB"
 
 
+@dataclass(frozen=True)
+class Ratio:
+    work: str
+    times: float
+    at_least: float
+    aim: float
+
+    def __str__(self) -> str:
+        return f"{self.work}: {self.times:.1f}× (at least {self.at_least}×, aim {self.aim}×)"
+
+
 def real_data() -> Path:
     folder = Path(os.environ.get("APNEASCOPE_TEST_DATA", "../shared/data"))
     if not folder.is_dir():

@@ -1,42 +1,46 @@
-"""`analyze` on 6.85 h of one real EEG, from start-up to the PDF, beside antropy's entropy alone."""
+"""`analyze` on an unscored 8 h full PSG, to the PDF, beside YASA and psgscoring; then on 80 h."""
 
+import csv
+import json
+import sys
 import tempfile
-
-import antropy
-import numpy as np
-from scipy.signal import butter, sosfilt
+from pathlib import Path
+from statistics import fmean
 
 from analysis.formats.reading import read_night
-from analysis.night import EPOCH_S
-from analysis.signals.entropy import sample_entropy
-from analysis.signals.resampling import resampled
-from analysis.signals.subbands import BANDS_HZ, RATE_HZ
-from benchmarks.measuring import PROGRAM, cost_of, real_data, timed
+from analysis.signals.subbands import RATE_HZ
+from benchmarks.long_nights import repeated_psg
+from benchmarks.measuring import PROGRAM, Ratio, cost_of
 
-_PEER_EPOCHS = 20
+_LEAST_STAGE_AGREEMENT = 0.95
 
 
-def run() -> None:
-    files = sorted((real_data() / "ucd-night").iterdir())
-    with tempfile.TemporaryDirectory() as out:
-        cost_of(PROGRAM, "analyze", *files, "--out", out)  # Fills the cache of compiled code.
-        ours = cost_of(PROGRAM, "analyze", *files, "--out", out)
-    recording = read_night(files).signals
-    signal = resampled(recording.channels[0], RATE_HZ).reshape(-1, round(RATE_HZ * EPOCH_S))
-    sample = signal[:: len(signal) // _PEER_EPOCHS][:_PEER_EPOCHS]
-    epochs = [
-        epoch
-        for low, high in BANDS_HZ.values()
-        for epoch in sosfilt(
-            butter(
-                3, (low, high) if low else high, "band" if low else "low", fs=RATE_HZ, output="sos"
-            ),
-            sample,
+def run() -> Ratio:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        # Fills the cache of compiled code. Features are not kept from one `analyze` to the next.
+        cost_of(PROGRAM, "analyze", repeated_psg(folder, 0.25), "--out", folder)
+        night = repeated_psg(folder, 8)
+        ours = cost_of(PROGRAM, "analyze", night, "--out", folder)
+        peer = cost_of(
+            sys.executable, "-m", "benchmarks.peer_analysis", night, folder / "peer.json"
         )
-    ]
-    seconds, theirs = timed(lambda: [antropy.sample_entropy(epoch) for epoch in epochs])
-    np.testing.assert_allclose(sample_entropy(epochs), theirs, atol=1e-9)
-    peer_s = seconds * recording.epoch_count / _PEER_EPOCHS
-    print(f"  apneascope: {ours}")
-    print(f"  antropy, scaled up from {_PEER_EPOCHS} epochs: {peer_s:.0f} s")
-    print(f"  ratio: {peer_s / ours.seconds:.0f}×")
+        theirs = json.loads((folder / "peer.json").read_text())
+        with (folder / "epochs.csv").open(encoding="utf-8-sig") as table:
+            stages = [row["stage"] for row in csv.DictReader(table) if row["source"] == "yasa"]
+        agreement = fmean(one == other for one, other in zip(stages, theirs["stages"], strict=True))
+        assert agreement >= _LEAST_STAGE_AGREEMENT
+        ahi = json.loads((folder / "summary.json").read_text())["detectors"]["airflow"]["ahi"]
+        print(f"  apneascope: {ours}, AHI {ahi:.1f}; the peer: {peer}, AHI {theirs['ahi']:.1f}")
+        print(f"  the same stage in {agreement:.1%} of the epochs", flush=True)
+
+        long = repeated_psg(folder, 80)
+        tenfold = cost_of(PROGRAM, "analyze", long, "--out", folder)
+        channel_mb = read_night([long]).duration_s * RATE_HZ * 8 / 1e6
+    print(
+        f"  80 h: {tenfold}; {tenfold.seconds / ours.seconds:.1f}× the time, where 12× is allowed"
+    )
+    print(
+        f"  that is {tenfold.peak_mb / channel_mb:.1f} channels of 80 h in float64 at {RATE_HZ} Hz"
+    )
+    return Ratio("`analyze`, 8 h to the PDF", peer.seconds / ours.seconds, at_least=2, aim=5)

@@ -13,6 +13,8 @@ import httpx
 from typer.testing import CliRunner
 
 from app.cli import commands
+from app.services.job_runner import run_claimed
+from app.services.jobs import claim_next
 
 TOKEN = "a-token-for-tests"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
@@ -39,6 +41,12 @@ def eventually(check, timeout_s=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)
     return value
+
+
+def run_waiting(workspace, kind):
+    """What a worker's lane would do, in this thread."""
+    while claim := claim_next(workspace, kind):
+        run_claimed(workspace, claim)
 
 
 def upload(client, paths, route="/api/v1/nights", **params):

@@ -1,9 +1,12 @@
 """Sleep stages from YASA (Vallat and Walker 2021), for a night that has none."""
 
 import warnings
+from functools import cache, partial
 from importlib.metadata import version
+from types import ModuleType
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.detectors.inputs import Source, available_channels
 from analysis.night import (
@@ -13,7 +16,6 @@ from analysis.night import (
     Night,
     Origin,
     Recording,
-    Samples,
     Scoring,
     Stage,
     UnavailableError,
@@ -29,6 +31,8 @@ LOWEST_RATE_HZ = 81.0
 FEWEST_EPOCHS = 10
 # YASA scales its features by the night's own range, which a short recording does not span.
 SHORT_NIGHT_EPOCHS = 240
+# It learned from single nights and holds many copies of its input, so more is staged in parts.
+LONGEST_NIGHT_EPOCHS = 16 * 120
 # An EOG or EMG is used only if it is there nearly whenever the EEG is.
 _LEAST_SHARED_EPOCHS = 0.9
 # The interquartile range that an uncalibrated EEG is scaled to: an ordinary night's.
@@ -81,8 +85,34 @@ def _notes(channels: list[Channel], epoch_count: int) -> tuple[str, ...]:
 
 def _classify(channels: dict[str, Channel], usable: Mask) -> Arrays:
     """Each usable epoch's probabilities of W, N1, N2, N3 and R."""
+    mne, yasa = _libraries()
+    signals = [_microvolts(channel, usable) for channel in channels.values()]
+    info = mne.create_info(list(channels), RATE_HZ, list(channels), verbose="error")
+    names = {f"{kind}_name": kind for kind in channels}
+    count, odds = len(signals[0]), []
+    for part in np.array_split(np.arange(count), -(-count // LONGEST_NIGHT_EPOCHS)):
+        volts = np.array([signal[part].ravel() for signal in signals], dtype=np.float64) * 1e-6
+        with warnings.catch_warnings():
+            # Its classifier was saved by an older scikit-learn, which is warned of on every load.
+            warnings.simplefilter("ignore")
+            raw = mne.io.RawArray(volts, info, verbose="error")
+            shares = yasa.SleepStaging(raw, **names).predict().proba
+        odds.append(shares[["WAKE", "N1", "N2", "N3", "REM"]].to_numpy())
+    return {"odds": np.concatenate(odds)}
+
+
+@cache
+def _libraries() -> tuple[ModuleType, ModuleType]:
+    """Imported only now, because they take seconds and most commands never stage."""
+    import numba
+
+    # antropy compiles its functions on each import, for 10 s, unless Numba is told to keep them.
+    plain_jit, numba.jit = numba.jit, partial(numba.jit, cache=True)  # type: ignore[assignment]
     try:
-        # Imported here because they take seconds, and most commands never stage.
+        import antropy  # noqa: F401
+    finally:
+        numba.jit = plain_jit
+    try:
         import lightgbm  # noqa: F401
         import mne
         import yasa
@@ -90,22 +120,14 @@ def _classify(channels: dict[str, Channel], usable: Mask) -> Arrays:
         raise UnavailableError(
             "YASA cannot start without the OpenMP library: install libgomp1 or libomp"
         ) from error
-    volts = np.array([_microvolts(channel, usable) for channel in channels.values()]) * 1e-6
-    info = mne.create_info(list(channels), RATE_HZ, list(channels), verbose="error")
-    names = {f"{kind}_name": kind for kind in channels}
-    with warnings.catch_warnings():
-        # Its classifier was saved by an older scikit-learn, which is warned of on every load.
-        warnings.simplefilter("ignore")
-        raw = mne.io.RawArray(volts, info, verbose="error")
-        odds = yasa.SleepStaging(raw, **names).predict().proba
-    return {"odds": odds[["WAKE", "N1", "N2", "N3", "REM"]].to_numpy()}
+    return mne, yasa
 
 
-def _microvolts(channel: Channel, usable: Mask) -> Samples:
-    """The usable epochs end to end, so that a dead lead does not upset the scaling of the rest."""
-    signal = resampled_epochs(channel, RATE_HZ, len(usable))
-    kept = bridged(signal[usable].ravel())
+def _microvolts(channel: Channel, usable: Mask) -> NDArray[np.float32]:
+    """Only the usable epochs, so that a dead lead does not upset the scaling of the rest."""
+    epochs = resampled_epochs(channel, RATE_HZ, len(usable))[usable]
+    kept = bridged(epochs.ravel()).astype(np.float32).reshape(epochs.shape)
     if channel.unit == "uV":
         return kept
-    lower, upper = np.percentile(kept, [25, 75])
+    lower, upper = np.percentile(kept, [25, 75]).tolist()
     return kept * (_USUAL_IQR_UV / ((upper - lower) or 1.0))

@@ -12,7 +12,7 @@ from analysis.detectors.protocol import Example, Parameters, TrainingPlan
 from analysis.detectors.trees import check_trees, pack_trees, positive_share
 from analysis.measures.labels import EXCLUDED
 from analysis.night import SCORED_STAGES, Channel, Night, Samples, Scoring, UnavailableError
-from analysis.signals.subbands import BANDS_HZ, LOWEST_RATE_HZ, subbands
+from analysis.signals.subbands import BANDS_HZ, LOWEST_RATE_HZ, subbands_of
 
 TREE_COUNT = 500
 FEATURES_PER_SPLIT = 10
@@ -80,7 +80,7 @@ class SubbandForest:
         return inputs.chosen_channels(available, derivations)
 
     def _features(self, night: Night, channels: Sequence[Channel]) -> Samples:
-        measured = [subbands(night.signals, channel) for channel in channels]
+        measured = subbands_of(night.signals, channels)
         columns = [part for bands in measured for part in (bands.variance, bands.entropy)]
         if self.uses_stages:
             columns.append(inputs.one_hot_stages(night))

@@ -18,7 +18,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.signals._lanes import LANE_COUNT, load, popcount, shift_down, store, total, zero
 
-MAX_TEMPLATE_LENGTH = 32
+__all__ = ["sample_entropy"]
+
+_MAX_TEMPLATE_LENGTH = 32
 _WORD_BITS = 64
 _ROWS_PER_BATCH = 32
 
@@ -30,8 +32,8 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> NDArray[np.float
     NaN if no templates of length m match, if it is flat or if it is not finite, and infinity if
     none of length m + 1 match.
     """
-    if not 1 <= m <= MAX_TEMPLATE_LENGTH:
-        raise ValueError(f"m must be between 1 and {MAX_TEMPLATE_LENGTH}, not {m}")
+    if not 1 <= m <= _MAX_TEMPLATE_LENGTH:
+        raise ValueError(f"m must be between 1 and {_MAX_TEMPLATE_LENGTH}, not {m}")
     if not r >= 0:
         raise ValueError(f"r must not be negative, but is {r}")
     values = np.asarray(x, dtype=np.float64)

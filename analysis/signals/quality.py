@@ -56,7 +56,7 @@ def _find(recording: Recording, channel: Channel) -> Arrays:
     spread = np.zeros(count)
     for start_s, samples in channel.windows():
         offset = channel.index_at(start_s)
-        stuck = _stuck(channel, offset, len(samples))
+        stuck = _stuck(channel, offset, samples)
         for epoch in range(round(start_s / EPOCH_S), count):
             first, stop = (channel.index_at(n * EPOCH_S) - offset for n in (epoch, epoch + 1))
             if first >= len(samples):
@@ -96,15 +96,18 @@ def _fault(channel: Channel, samples: Samples, stuck: Mask) -> Fault:
     return Fault.FLAT if np.count_nonzero(stuck) > channel.rate_hz else Fault.NONE
 
 
-def _stuck(channel: Channel, first: int, count: int) -> Mask:
+def _stuck(channel: Channel, first: int, samples: Samples) -> Mask:
     """Samples in a long run of one value. Looks beyond the window, where the run may go on."""
+    count = len(samples)
     stuck = np.zeros(count, dtype=bool)
     if channel.role not in (*_ELECTRICAL, *_BREATHING):
         return stuck
     limit_s = FLAT_BREATHING_S if channel.role in _BREATHING else FLAT_ELECTRICAL_S
     shortest = max(2, round(limit_s * channel.rate_hz))
-    low = max(first - shortest, 0)
-    wider = channel.load(low, min(first + count + shortest, channel.sample_count))
+    low, high = max(first - shortest, 0), min(first + count + shortest, channel.sample_count)
+    before = channel.load(low, first) if low < first else samples[:0]
+    after = channel.load(first + count, high) if first + count < high else samples[:0]
+    wider = np.concatenate([before, samples, after])
     edges = np.flatnonzero(np.diff(wider[1:] == wider[:-1], prepend=False, append=False))
     repeats = edges.reshape(-1, 2) + np.array([0, 1]) + low - first
     for start, stop in repeats[repeats[:, 1] - repeats[:, 0] >= shortest]:

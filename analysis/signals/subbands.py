@@ -1,9 +1,11 @@
 """Variance and sample entropy of each epoch in five frequency bands (Zhang et al. 2024)."""
 
 import os
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.signal import butter, sosfilt
@@ -29,6 +31,8 @@ IQR_TO_SD = 0.7413
 
 _EPOCH_SAMPLES = round(RATE_HZ * EPOCH_S)
 _EPOCHS_PER_TASK = 32
+# Filtering is quicker than counting, and would otherwise fill the memory.
+_MOST_TASKS_WAITING = 2 * (os.cpu_count() or 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +44,22 @@ class Subbands:
 
 
 def subbands(recording: Recording, channel: Channel) -> Subbands:
-    inputs = (channel.key, channel.role.value, recording.epoch_count)
-    return Subbands(**recording.cache.get("subbands", inputs, lambda: _measure(recording, channel)))
+    return subbands_of(recording, [channel])[0]
 
 
-def _measure(recording: Recording, channel: Channel) -> Arrays:
+def subbands_of(recording: Recording, channels: Sequence[Channel]) -> list[Subbands]:
+    """Two channels are under way at once, so that no core waits while one is read and resampled."""
+
+    def cached(channel: Channel) -> Subbands:
+        inputs = (channel.key, channel.role.value, recording.epoch_count)
+        measure = partial(_measure, recording, channel, cores)
+        return Subbands(**recording.cache.get("subbands", inputs, measure))
+
+    with ThreadPoolExecutor(os.cpu_count()) as cores, ThreadPoolExecutor(2) as readers:
+        return list(readers.map(cached, channels))
+
+
+def _measure(recording: Recording, channel: Channel, cores: ThreadPoolExecutor) -> Arrays:
     usable = usable_epochs(recording, channel)
     variance, entropy = np.full((2, len(usable), len(BANDS_HZ)), np.nan)
     signal = _standardised(channel, usable) if usable.any() else None
@@ -56,12 +71,15 @@ def _measure(recording: Recording, channel: Channel) -> Arrays:
         variance[first : first + len(epochs), band] = epochs.var(axis=1)
         entropy[first : first + len(epochs), band] = sample_entropy(epochs)
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for band, (low_hz, high_hz) in enumerate(BANDS_HZ.values()):
-            if 2 * high_hz <= channel.rate_hz:
-                pieces = _filtered_epochs(signal, stretches, low_hz, high_hz)
-                for task in [pool.submit(measure, band, *piece) for piece in pieces]:
-                    task.result()
+    waiting: deque[Future[None]] = deque()
+    for band, (low_hz, high_hz) in enumerate(BANDS_HZ.values()):
+        if 2 * high_hz <= channel.rate_hz:
+            for piece in _filtered_epochs(signal, stretches, low_hz, high_hz):
+                waiting.append(cores.submit(measure, band, *piece))
+                if len(waiting) > _MOST_TASKS_WAITING:
+                    waiting.popleft().result()
+    for task in waiting:
+        task.result()
     variance[~usable] = entropy[~usable] = np.nan
     return {"variance": variance, "entropy": entropy}
 

@@ -35,11 +35,6 @@ class _LeaseLostError(Exception):
     """The job was queued afresh, removed or taken over, so this run's result is not wanted."""
 
 
-def run_waiting(workspace: Workspace, kind: JobKind) -> None:
-    while claim := jobs.claim_next(workspace, kind):
-        run_claimed(workspace, claim)
-
-
 def run_claimed(workspace: Workspace, claim: Claim, work: Work | None = None) -> None:
     """With `work`, a request is waiting for it, and a lost database is not waited for."""
     began = time.monotonic()

@@ -9,14 +9,13 @@ from fastapi.testclient import TestClient
 
 from analysis.detectors.model_files import load_model
 from app.server.application import create_app
-from app.services.job_runner import run_waiting
 from app.services.jobs import JobKind
 from app.services.stored_files import verify_files
 from app.services.workspace import open_workspace
 from app.settings import Settings
 from tests.compatibility.make_sample import SAMPLES
 from tests.compatibility.stocking import API, answer_at
-from tests.running import BEARER, HOME, TOKEN
+from tests.running import BEARER, HOME, TOKEN, run_waiting
 from tests.server.test_rights import page_at
 
 

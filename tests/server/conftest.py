@@ -4,11 +4,10 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app.server.application import create_app
-from app.services.job_runner import run_waiting
 from app.services.jobs import JobKind, any_waiting
 from app.services.workspace import open_workspace
 from app.settings import Settings
-from tests.running import BEARER, HOME, TOKEN, upload
+from tests.running import BEARER, HOME, TOKEN, run_waiting, upload
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

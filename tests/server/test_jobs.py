@@ -11,10 +11,10 @@ from analysis.progress import unwatched
 from app.db.tables import JobRow, ScoringRow
 from app.server.application import create_app
 from app.services import jobs, night_analysis, study_work
-from app.services.job_runner import run_claimed, run_waiting
+from app.services.job_runner import run_claimed
 from app.services.jobs import JobKind
 from app.services.workspace import open_workspace
-from tests.running import BEARER, HOME, upload
+from tests.running import BEARER, HOME, run_waiting, upload
 
 
 def let_leases_run_out(workspace):

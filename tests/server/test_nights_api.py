@@ -142,3 +142,11 @@ def test_refusals_are_one_sentence_of_json(client):
     ]
     assert [answer.status_code for answer in answers] == [404] * 4 + [422] * 3
     assert all(answer.json()["detail"].endswith(".") for answer in answers)
+
+
+def test_the_scores_of_the_detectors_in_use_are_those_of_the_nights(client, night_id):
+    night = client.get(f"/api/v1/nights/{night_id}").json()["summary"]["detectors"]
+    scores = {
+        own["detector"]: own["confusion"] for own in client.get("/api/v1/scores").json()["scores"]
+    }
+    assert scores == {name: own["confusion"] for name, own in night.items()}

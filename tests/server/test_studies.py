@@ -5,9 +5,9 @@ import zipfile
 import pytest
 
 from app.services import jobs
-from app.services.job_runner import run_claimed, run_waiting
+from app.services.job_runner import run_claimed
 from app.services.jobs import JobKind
-from tests.running import upload
+from tests.running import run_waiting, upload
 from tests.server.test_jobs import let_leases_run_out
 
 API = "/api/v1"

@@ -15,10 +15,10 @@ export function eventName(event, look) {
   return ["position", "lights", "other"].includes(event.kind) && event.label ? event.label : look.kinds[event.kind].caption;
 }
 
-export function drawMarks(canvas, geometry, { a, b, look, current }) {
+export function drawMarks(canvas, geometry, { a, b, look, current, editable }) {
   const { pen } = surface(canvas);
   const { view } = geometry;
-  [a, b].forEach((scoring, lane) => laneLabel(pen, geometry, scoring, lane));
+  [a, b].forEach((scoring, lane) => laneLabel(pen, geometry, scoring, lane, editable));
   pen.save();
   pen.beginPath();
   pen.rect(GUTTER, 0, geometry.plot, geometry.height);
@@ -49,11 +49,11 @@ export function drawMarks(canvas, geometry, { a, b, look, current }) {
   pen.restore();
 }
 
-function laneLabel(pen, geometry, scoring, lane) {
+function laneLabel(pen, geometry, scoring, lane, editable) {
   const top = AXIS + lane * LANE.height;
   box(pen, "#f4f6f8", 0, top, geometry.width, LANE.height - 1);
   write(pen, `${"AB"[lane]}  ${scoring?.name ?? "None"}`, 6, top + 14, { room: GUTTER - 10 });
-  const note = lane ? (scoring?.probabilities?.length ? "blue: probability, 0–1" : "dashed on the traces") : "your edits go here";
+  const note = lane ? (scoring?.probabilities?.length ? "blue: probability, 0–1" : "dashed on the traces") : editable ? "your edits go here" : "solid on the traces";
   if (scoring) write(pen, note, 6, top + 30, { colour: MUTED, room: GUTTER - 10 });
 }
 

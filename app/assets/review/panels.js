@@ -19,11 +19,12 @@ export function showComments(into, comments, view, open) {
   into.replaceChildren(...(comments.length ? [make("h2", {}, "Comments"), ...comments.map(row)] : []));
 }
 
-export function describeSelection(view, event, theirs, look) {
-  if (!event) return `Epoch ${view.epoch + 1}: W, 1, 2, 3 or R restages it. ↓ goes to the next disagreement; ? lists the keys.`;
+export function describeSelection(view, event, theirs, look, editable) {
+  const restaging = editable ? ": W, 1, 2, 3 or R restages it" : "";
+  if (!event) return `Epoch ${view.epoch + 1}${restaging}. ↓ goes to the next disagreement; ? lists the keys.`;
   const length = event.timed ? `${event.duration_s.toFixed(1)} s` : "a whole epoch, with no onset yet";
   const source = event.source ? `Taken from ${event.source}.` : "";
-  const advice = theirs ? "" : "Drag an edge to resize; O, C, M or H sets its kind; Delete removes it.";
+  const advice = theirs || !editable ? "" : "Drag an edge to resize; O, C, M or H sets its kind; Delete removes it.";
   return [`${theirs ? "B" : "A"}: ${eventName(event, look)} at ${view.clock(event.onset_s)}, ${length}.`, event.note, source, event.note ? "" : advice].filter(Boolean).join(" ");
 }
 

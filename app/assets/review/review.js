@@ -133,11 +133,11 @@ class Review {
     const traces = [page, start, length, geometry.width, geometry.height, String(numbers), JSON.stringify(montage.choices)];
     if (traces.some((part, n) => part !== this.drawn?.[n])) drawTraces(parts.traces, geometry, montage, page);
     this.drawn = traces;
-    drawMarks(parts.marks, geometry, { a, b, look, current: this.queue.current });
+    drawMarks(parts.marks, geometry, { a, b, look, current: this.queue.current, editable: this.editable });
     this.strip.draw(this.draft.content, b);
     const theirs = b?.events[view.selected?.theirs];
     const event = theirs ?? a.events.find(({ id }) => id === view.selected?.event);
-    const words = describeSelection(view, event, Boolean(theirs), look);
+    const words = describeSelection(view, event, Boolean(theirs), look, this.editable);
     if (parts.selection.textContent !== words) Object.assign(parts.selection, { textContent: words, title: words });
     parts.place.textContent = `${view.clock(start)} · epoch ${view.firstEpoch + 1} of ${night.epoch_count}`;
     [parts.length.value, parts.montage.value] = [length, montage.name];

@@ -1,0 +1,37 @@
+"""YASA's staging and then psgscoring on the repeated PSG, as a program: EDF in, JSON out."""
+
+import json
+import sys
+from pathlib import Path
+
+import mne
+import yasa
+from psgscoring import run_pneumo_analysis
+
+_DERIVATIONS = {
+    "eeg": ("EEG C4-Cz", "EEG M1-Cz"),
+    "eog": ("EOG E1-Cz", "EEG M1-Cz"),
+    "emg": ("EMG chin R-ref", "EMG chin L-ref"),
+}
+_SENSORS = {
+    "flow_pressure": "Resp nasal",
+    "thorax": "Resp chest",
+    "abdomen": "Resp abdomen",
+    "spo2": "SaO2",
+}
+
+
+def analyse(recording: Path, out: Path) -> None:
+    plus, minus = (list(side) for side in zip(*_DERIVATIONS.values(), strict=True))
+    needed = list({*plus, *minus, *_SENSORS.values()})
+    raw = mne.io.read_raw_edf(recording, include=needed, preload=True)
+    raw = mne.set_bipolar_reference(raw, plus, minus, list(_DERIVATIONS))
+    staged = yasa.SleepStaging(raw, "eeg", eog_name="eog", emg_name="emg").predict()
+    stages = [{"WAKE": "W", "REM": "R"}.get(stage, stage) for stage in staged.hypno]
+    results = run_pneumo_analysis(raw, stages, _SENSORS | {"eeg": "eeg", "emg": "emg"})
+    ahi = results["respiratory"]["summary"]["ahi_total"]
+    out.write_text(json.dumps({"stages": stages, "ahi": ahi}))
+
+
+if __name__ == "__main__":
+    analyse(*map(Path, sys.argv[1:]))
