@@ -28,7 +28,6 @@ from app.figures.physiology.moments import (
 )
 from app.figures.section import Section
 from app.figures.study.panels import padded_range
-from app.figures.study.phrases import cell
 from app.figures.triggered import triggered_figure
 from app.figures.wording import Table, sentence, signed
 
@@ -210,7 +209,3 @@ def _z_table(averages: Sequence[Triggered]) -> Table:
 
 def _numbers(header: Sequence[str], rows: Samples) -> Table:
     return Table(header, [list(map(_number, row)) for row in rows], tuple(range(len(header))))
-
-
-def _number(value: float) -> str:
-    return cell(float(value) if np.isfinite(value) else None, 3)

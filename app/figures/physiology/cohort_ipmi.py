@@ -10,6 +10,7 @@ from app.figures import theme
 from app.figures.physiology.moments import (
     MOMENTS,
     counted_caption,
+    number_cell,
 )
 from app.figures.section import Section
 from app.figures.study.panels import Panel, grid, padded_range
@@ -33,7 +34,7 @@ def ipmi_tests_section(cohort: CohortAverages, footing: str) -> Section:
     ]
     rows = [(name, *row) for name, own in groups.items() for row in _test_rows(own)]
     points = [
-        (patient, name, *(_number(one[at]) for at in TRIGGERS))
+        (patient, name, *(number_cell(one[at]) for at in TRIGGERS))
         for name, own in groups.items()
         for patient, one in own.patients.items()
     ]

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.measures.triggered import REACH_S, TRIGGERS
 from analysis.night import Samples
 from app.figures import theme
+from app.figures.study.phrases import cell
 from app.figures.theme import Figure, Part
 from app.figures.wording import count_of
 
@@ -88,3 +91,7 @@ def side_by_side(rows: Sequence[Row], row_px: int) -> Figure:
             pen = {"color": theme.INK, "width": 1, "dash": "dot"}
             lines.append({"type": "line", **where, "line": pen})
     return theme.figure(data, plot_px + 74, annotations=titles, shapes=lines, **axes)
+
+
+def number_cell(value: float) -> str:
+    return cell(float(value) if np.isfinite(value) else None, 3)
