@@ -28,7 +28,7 @@ from analysis.studies.teaching import taught
 from analysis.studies.verdicts import verdict
 
 # A network is fitted several times in each fold, so it gets fewer than other detectors.
-NETWORK_FOLDS = {Preset.QUICK: 3, Preset.STANDARD: 5, Preset.PAPER: 10}
+NETWORK_FOLDS = {Preset.QUICK: 3, Preset.STANDARD: 3, Preset.PAPER: 10}
 _SMALL_COHORT = 50
 
 

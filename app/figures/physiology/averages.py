@@ -157,7 +157,7 @@ def _spectrum(spectrum: Course, footing: str) -> Section:
     ]
     y_axis = theme.axis("Frequency (Hz)", range=[0.5, float(FREQUENCIES_HZ[-1]) + 0.5])
     rows = [
-        (moment, f"{hz:g}", *map(_number, levels))
+        (moment, f"{hz:g}", *map(number_cell, levels))
         for moment, power in zip(MOMENTS.values(), spectrum.means, strict=True)
         for hz, levels in zip(FREQUENCIES_HZ, power, strict=True)
     ]
@@ -208,4 +208,4 @@ def _z_table(averages: Sequence[Triggered]) -> Table:
 
 
 def _numbers(header: Sequence[str], rows: Samples) -> Table:
-    return Table(header, [list(map(_number, row)) for row in rows], tuple(range(len(header))))
+    return Table(header, [list(map(number_cell, row)) for row in rows], tuple(range(len(header))))

@@ -100,13 +100,16 @@ class FrameNetwork(nn.Module):
         return logits.transpose(1, 2)
 
 
+def layers_of(sizes: Sizes) -> nn.Module:
+    if isinstance(sizes, CrnnSizes):
+        return FrameNetwork(sizes)
+    assert isinstance(sizes, CnnSizes)
+    return EpochNetwork(sizes)
+
+
 def build(sizes: Sizes, seed: int = 0) -> nn.Module:
     """With truncated-normal weights, on a GPU where there is one."""
-    network: nn.Module
-    if isinstance(sizes, CnnSizes):
-        network = EpochNetwork(sizes)
-    elif isinstance(sizes, CrnnSizes):
-        network = FrameNetwork(sizes)
+    network = layers_of(sizes)
     generator, reach = torch.Generator().manual_seed(seed), 2 * INITIAL_SD
     for name, values in network.named_parameters():
         if values.ndim > 1:

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from analysis.detectors.networks.engine.layers import build, device
+from analysis.detectors.networks.engine.layers import device, layers_of
 from analysis.detectors.networks.signals import Rows
 from analysis.detectors.networks.sizes import Sizes
 from analysis.night import UnavailableError
@@ -18,7 +18,7 @@ def weights_of(network: nn.Module) -> Arrays:
 
 
 def with_weights(sizes: Sizes, weights: Arrays) -> nn.Module:
-    network = build(sizes)
+    network = layers_of(sizes).to(device())
     try:
         network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
     except RuntimeError:
