@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.measures.estimates import estimate_mean
 from analysis.measures.triggered import TRIGGERS, Triggered, TriggeredGroup
 from analysis.night import UnavailableError
 from analysis.physiology.averages.night import Averages, measure_night
@@ -14,8 +13,7 @@ from analysis.physiology.averages.surroundings import Course
 from analysis.physiology.source import Selection, Source
 from analysis.progress import Progress, unwatched
 from analysis.results.missing import Missing
-from analysis.studies.descriptions.inference import paired_test, sign_test
-from analysis.studies.descriptions.ipmi import GroupIpmi
+from analysis.studies.descriptions.ipmi import GroupIpmi, group_ipmi
 
 
 @dataclass(frozen=True)
@@ -82,14 +80,7 @@ def _ipmi(averages: Averages) -> dict[str, dict[str, float]]:
 
 def _tested(group: str, averages: Mapping[str, Averages], automatic: set[str]) -> GroupIpmi:
     patients = {code: found for code, own in averages.items() if (found := _ipmi(own).get(group))}
-    values = {at: [own[at] for own in patients.values()] for at in TRIGGERS}
-    return GroupIpmi(
-        patients=patients,
-        means={at: mean for at in TRIGGERS if (mean := estimate_mean(values[at]))},
-        sign_tests={at: sign_test(values[at]) for at in ("start", "end")},
-        end_against_start=paired_test(values["end"], values["start"]),
-        automatic=[code for code in patients if code in automatic],
-    )
+    return group_ipmi(patients, automatic)
 
 
 def _pooled(parts: Sequence[Averages]) -> Averages:

@@ -1,5 +1,6 @@
 """Whether power falls when events start and rebounds when they end (Zhang et al. 2024)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from analysis.measures.estimates import Estimate, estimate_mean
@@ -29,11 +30,16 @@ def _describe_group(study: Study, group: str) -> GroupIpmi | Missing:
     patients = {code: own.ipmi[group] for code, own in profiles if group in own.ipmi}
     if not patients:
         return Missing(f"no patient has {group.upper()} and enough timed events for an IPMI")
+    return group_ipmi(patients, {code for code, own in profiles if own.ipmi_automatic})
+
+
+def group_ipmi(patients: dict[str, dict[str, float]], automatic: Collection[str]) -> GroupIpmi:
+    """`patients` gives each one's IPMI by trigger."""
     values = {at: [own[at] for own in patients.values()] for at in TRIGGERS}
     return GroupIpmi(
         patients=patients,
         means={at: mean for at in TRIGGERS if (mean := estimate_mean(values[at]))},
         sign_tests={at: sign_test(values[at]) for at in ("start", "end")},
         end_against_start=paired_test(values["end"], values["start"]),
-        automatic=[code for code in patients if study.patients[code].ipmi_automatic],
+        automatic=[code for code in patients if code in automatic],
     )

@@ -24,6 +24,7 @@ from app.figures.physiology.moments import (
     decibel_heatmap,
     moment_lines,
     moment_titles,
+    number_cell,
     side_by_side,
 )
 from app.figures.section import Section
