@@ -20,6 +20,7 @@ from analysis.night import (
 from analysis.night.epochs import epochs_touched, runs
 
 HOUR_S = 3600.0
+NO_LENGTH = "there are no stages, and no recording to give the night's length"
 
 
 class Severity(StrEnum):
@@ -108,7 +109,7 @@ def _per_recording(night: Night, scoring: Scoring) -> BreathingIndex:
     """Gaps, and unassessed or unanalysed epochs, give neither time nor events."""
     length_s = night.duration_s if night.recording else len(scoring.stages) * EPOCH_S
     if length_s <= 0:
-        raise UnavailableError("there are no stages, and no recording to give the night's length")
+        raise UnavailableError(NO_LENGTH)
     unassessed = [(epoch * EPOCH_S, (epoch + 1) * EPOCH_S) for epoch in scoring.unassessed]
     gaps = night.recording.gaps if night.recording else ()
     holes = _joined([*gaps, *unassessed, *_unanalysed(night)])

@@ -1,7 +1,7 @@
 """Sleep time and its division into stages."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -27,14 +27,16 @@ class StageTimes:
 
 def stage_times(scoring: Scoring, epoch_count: int) -> StageTimes:
     """Epochs that the scoring does not reach are unscored."""
-    counts = Counter(scoring.stages[:epoch_count])
-    counts[Stage.UNSCORED] += epoch_count - counts.total()
-    return StageTimes({stage: counts[stage] for stage in Stage})
+    return _tallied(scoring.stages[:epoch_count], epoch_count)
 
 
 def analysed_stage_times(night: Night, staging: Scoring) -> StageTimes:
     """Epochs outside the part to analyse are not counted, not even as unscored."""
     analysed = night.analysed_epochs.tolist()
-    counts = Counter(compress(staging.stages, analysed))
-    counts[Stage.UNSCORED] += sum(analysed) - counts.total()
+    return _tallied(list(compress(staging.stages, analysed)), sum(analysed))
+
+
+def _tallied(stages: Sequence[Stage], epoch_count: int) -> StageTimes:
+    counts = Counter(stages)
+    counts[Stage.UNSCORED] += epoch_count - len(stages)
     return StageTimes({stage: counts[stage] for stage in Stage})

@@ -245,6 +245,13 @@ def test_a_bare_study_draws_only_its_confusion_matrix():
     assert [section.key for section in sections(bare_study()) if section.figure] == ["confusion"]
 
 
+def test_the_confusion_caption_names_the_stages_that_are_not_drawn():
+    _, without_rem = performance_sections(full_study())
+    assert without_rem.caption.endswith(" Not shown for REM: no such epoch was assessed.")
+    _, unstaged = performance_sections(bare_study())
+    assert unstaged.caption.endswith(" Not shown for wake, REM, NREM: no night has sleep stages.")
+
+
 def test_points_name_their_patient_as_plain_text():
     figures = {section.key: section.figure for section in sections(full_study())}
     for key in ("positive-by-stage", "spmi", "ipmi", "ahi", "ahi-bland-altman", "event-duration"):

@@ -35,7 +35,7 @@ def apnea_drops(sensors: Sensors) -> list[Drop]:
 
 
 def hypopnea_drops(sensors: Sensors) -> list[Drop]:
-    """Those that hold an apnea among them."""
+    """Every drop deep enough for a hypopnea, even one that holds an apnea."""
     return _on_best_sensor(sensors.for_hypopneas, HYPOPNEA_DROP, sensors.flows)
 
 

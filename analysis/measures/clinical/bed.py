@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.indices import NO_LENGTH
 from analysis.night import EPOCH_S, EventKind, Samples, UnavailableError
 from analysis.night.notes import lights_off
 
@@ -32,7 +33,7 @@ def in_bed(evidence: Evidence) -> InBed:
     """By the user's lights, else the markers, else the recording; within the part to analyse."""
     night = evidence.night
     if night.recording is None and evidence.staging is None:
-        raise UnavailableError("there are no stages, and no recording to give the night's length")
+        raise UnavailableError(NO_LENGTH)
     analysed = np.flatnonzero(night.analysed_epochs)
     if not len(analysed):
         raise UnavailableError("there is no whole epoch to analyse")

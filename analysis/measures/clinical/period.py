@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.measures.indices import HOUR_S, analysed_sleep, time_text
+from analysis.measures.indices import HOUR_S, NO_LENGTH, analysed_sleep, time_text
 from analysis.night import EPOCH_S, Mask, Night, Scoring, UnavailableError
 
 # An index over less time than this swings by 6/h with each event.
@@ -60,7 +60,7 @@ def analysed_period(night: Night, staging: Scoring | None) -> Period:
     if staging:
         return Period(each_second(night, analysed_sleep(night, staging)), "sleep")
     if night.recording is None and not any(scoring.stages for scoring in night.scorings):
-        raise UnavailableError("there are no stages, and no recording to give the night's length")
+        raise UnavailableError(NO_LENGTH)
     seconds = each_second(night, night.analysed_epochs)
     if night.bounds.to_s is None:
         seconds[night.epoch_count * int(EPOCH_S) :] = True

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.measures.indices import Severity, severity_of
 from analysis.results.missing import Missing
-from analysis.studies.descriptions.inference import FEWEST_PATIENTS, Correlation, correlate
+from analysis.studies.descriptions.inference import FEWEST_PATIENTS, TOO_FEW, Correlation, correlate
 
 LIMIT_SDS = 1.96
 
@@ -45,7 +45,7 @@ def agreement(patients: Mapping[str, Pair]) -> Agreement:
     estimate = {code: pair.estimate for code, pair in patients.items()}
     differences = [pair.reference - pair.estimate for pair in patients.values()]
     bias = fmean(differences)
-    limits: tuple[float, float] | Missing = Missing(f"it needs at least {FEWEST_PATIENTS} patients")
+    limits: tuple[float, float] | Missing = TOO_FEW
     if len(differences) >= FEWEST_PATIENTS:
         reach = LIMIT_SDS * stdev(differences)
         limits = bias - reach, bias + reach
@@ -63,7 +63,7 @@ def severity_agreement(ahis: Mapping[str, Pair]) -> SeverityAgreement:
     observed = float(np.trace(matrix)) / len(ahis)
     kappa: float | Missing
     if len(ahis) < FEWEST_PATIENTS:
-        kappa = Missing(f"it needs at least {FEWEST_PATIENTS} patients")
+        kappa = TOO_FEW
     elif np.count_nonzero(matrix.sum(axis=1)) == 1:
         kappa = Missing("the reference puts every patient in one class")
     else:

@@ -67,12 +67,17 @@ def pooled_ahi(rates: Sequence[tuple[NightProfile, Rate]]) -> float | None:
     return fmean([rate.per_hour for _, rate in rates], weights)
 
 
+def reference_ahi(nights: Sequence[NightProfile]) -> float | None:
+    """One patient's, over the nights that the reference rates."""
+    return pooled_ahi([(night, night.rate) for night in nights if night.rate])
+
+
 def _sleep_epochs(night: NightProfile) -> int:
     return sum(night.by_stage.get(stage.value, (0, 0))[1] for stage in SLEEP_STAGES)
 
 
 def _describe_patient(nights: Sequence[NightProfile]) -> PatientDescription:
-    ahi = pooled_ahi([(night, night.rate) for night in nights if night.rate])
+    ahi = reference_ahi(nights)
     return PatientDescription(
         nights=len(nights),
         ahi=ahi,

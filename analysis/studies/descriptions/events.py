@@ -15,7 +15,7 @@ from analysis.studies.descriptions.agreement import (
     agreement,
     severity_agreement,
 )
-from analysis.studies.descriptions.cohort import pooled_ahi
+from analysis.studies.descriptions.cohort import pooled_ahi, reference_ahi
 from analysis.studies.outcomes import Outcome, Rate
 from analysis.studies.profiles import NightProfile
 from analysis.studies.study import Study
@@ -77,7 +77,7 @@ def _detections(
     groups: dict[Severity, list[EventMatch]] = {severity: [] for severity in Severity}
     for code, match in matches.items():
         nights = study.patients[code].nights if code in study.patients else ()
-        ahi = pooled_ahi([(night, night.rate) for night in nights if night.rate])
+        ahi = reference_ahi(nights)
         if ahi is not None:
             groups[severity_of(ahi)].append(match)
     by_severity = {severity: _detection(own) for severity, own in groups.items() if own}

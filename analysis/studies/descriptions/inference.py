@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from analysis.results.missing import Missing
 
 FEWEST_PATIENTS = 3
-_TOO_FEW = Missing(f"it needs at least {FEWEST_PATIENTS} patients")
+TOO_FEW = Missing(f"it needs at least {FEWEST_PATIENTS} patients")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def correlate(one: Mapping[str, float], other: Mapping[str, float]) -> Correlati
 
     shared = [patient for patient in one if patient in other]
     if len(shared) < FEWEST_PATIENTS:
-        return _TOO_FEW
+        return TOO_FEW
     x, y = ([side[patient] for patient in shared] for side in (one, other))
     if _constant(x) or _constant(y):
         return Missing("one of the two is the same for every patient")
@@ -67,7 +67,7 @@ def sign_test(values: Sequence[float]) -> SignTest | Missing:
 
     below, above = sum(value < 0 for value in values), sum(value > 0 for value in values)
     if below + above < FEWEST_PATIENTS:
-        return Missing(f"{_TOO_FEW.reason} whose value is not zero")
+        return Missing(f"{TOO_FEW.reason} whose value is not zero")
     return SignTest(below, above, float(binomtest(below, below + above).pvalue))
 
 
@@ -77,7 +77,7 @@ def paired_test(one: Sequence[float], other: Sequence[float]) -> PairedTest | Mi
 
     differences = [a - b for a, b in zip(one, other, strict=True)]
     if len(differences) < FEWEST_PATIENTS:
-        return _TOO_FEW
+        return TOO_FEW
     if _constant(differences):
         return Missing("the difference is the same for every patient")
     t, p = ttest_1samp(differences, 0)

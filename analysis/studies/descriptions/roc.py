@@ -60,7 +60,7 @@ def describe_roc(evaluation: Evaluation) -> Roc:
 def _fold_roc(fold: int, patients: list[str], negative: Samples, positive: Samples) -> FoldRoc:
     used = negative + positive > 0
     x, y = (np.r_[0, np.cumsum(side[used][::-1])] / side.sum() for side in (negative, positive))
-    auc = float(np.sum(np.diff(x) * (y[1:] + y[:-1]) / 2))
+    auc = float(np.trapezoid(y, x))
     return FoldRoc(fold, patients, auc, Curve(x.tolist(), y.tolist()))
 
 

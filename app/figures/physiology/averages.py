@@ -18,7 +18,6 @@ from analysis.results.missing import Missing
 from app.figures import theme
 from app.figures.physiology.cohort_ipmi import ipmi_tests_section, nights_section
 from app.figures.physiology.moments import (
-    MOMENTS,
     Row,
     counted_caption,
     decibel_heatmap,
@@ -28,6 +27,7 @@ from app.figures.physiology.moments import (
     side_by_side,
 )
 from app.figures.section import Section
+from app.figures.study.ipmi import MOMENTS
 from app.figures.study.panels import padded_range
 from app.figures.triggered import triggered_figure
 from app.figures.wording import Table, sentence, signed

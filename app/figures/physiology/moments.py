@@ -8,12 +8,12 @@ import numpy as np
 from analysis.measures.triggered import REACH_S, TRIGGERS
 from analysis.night import Samples
 from app.figures import theme
+from app.figures.study.ipmi import MOMENTS
 from app.figures.study.phrases import cell
 from app.figures.theme import Figure, Part
 from app.figures.wording import count_of
 
-MOMENTS = {"start": "Event start", "end": "Event end", "control": "Random times"}
-_FALL_AND_RISE = [[0, theme.ACCENT], [0.5, "#ffffff"], [1, "#d55e00"]]
+_FALL_AND_RISE = [[0, theme.ACCENT], [0.5, "#ffffff"], [1, theme.WARNING]]
 _TITLE_PX = 30
 
 

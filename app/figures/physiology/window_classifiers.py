@@ -6,7 +6,7 @@ from analysis.physiology.windows.classifiers import Outcome, Score
 from analysis.physiology.windows.cohort import DURING_OR_BEFORE, EVENT_TYPE
 from app.figures import theme
 from app.figures.section import Section
-from app.figures.study.panels import CELL_SCALE, Panel, grid
+from app.figures.study.panels import CELL_SCALE, Panel, grid, text_cells
 from app.figures.wording import Table, count_of
 
 TASK_TITLES = {EVENT_TYPE: "Telling event types apart", DURING_OR_BEFORE: "During against before"}
@@ -54,20 +54,13 @@ def _confusions(key: str, title: str, outcome: Outcome, basis: str) -> Section:
     for score in outcome.scores:
         counts = [list(map(str, row)) for row in score.confusion]
         cells = {
-            "type": "heatmap",
+            **text_cells(CELL_SCALE, 0, 1),
             "x": names,
             "y": names,
             "z": [theme.values(row / row.sum()) for row in score.confusion],
             "text": counts,
-            "texttemplate": "%{text}",
             "textfont": {"color": theme.INK},
             "hovertemplate": "%{y}, called %{x}: %{text}<extra></extra>",
-            "colorscale": CELL_SCALE,
-            "zmin": 0,
-            "zmax": 1,
-            "showscale": False,
-            "xgap": 2,
-            "ygap": 2,
         }
         against = f"{score.accuracy:.1%}; baseline {outcome.baseline:.1%}"
         panels.append(Panel(score.classifier, against, [cells]))

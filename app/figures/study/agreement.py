@@ -8,7 +8,7 @@ from analysis.studies.descriptions.agreement import Agreement
 from app.figures import theme
 from app.figures.section import Section
 from app.figures.study.panels import Panel, grid, guide, padded_range, patient_dots
-from app.figures.study.phrases import cell, left_out
+from app.figures.study.phrases import NO_DETECTOR, cell, left_out
 from app.figures.theme import Figure
 from app.figures.wording import NO_FIGURE, Table, signed
 
@@ -29,7 +29,7 @@ def agreement_sections(
     key, title = quantity.key, f"{quantity.title}: detector against reference"
     found = {name: own for name, own in findings.items() if isinstance(own, Agreement)}
     if not found:
-        return [Section(key, title, left_out(findings).strip() or "No detector could be scored.")]
+        return [Section(key, title, left_out(findings).strip() or NO_DETECTOR)]
     scatter = (
         "Each dot is a patient, and on the dotted line the detector agrees with the reference. "
         "Pearson's r needs three patients whose values vary; MAE is the mean absolute error."

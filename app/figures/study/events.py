@@ -11,13 +11,12 @@ from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
 from app.figures.study.agreement import Quantity, agreement_sections
-from app.figures.study.panels import CELL_SCALE, Panel, grid
-from app.figures.study.phrases import cell, left_out
+from app.figures.study.panels import CELL_SCALE, Panel, grid, text_cells
+from app.figures.study.phrases import NO_DETECTOR, cell, left_out
 from app.figures.wording import Table, count_of, percent
 
 _AHI = Quantity("ahi", "AHI", "AHI", "/h")
 _DURATION = Quantity("event-duration", "Mean event duration", "duration", "s")
-_NO_DETECTOR = "No detector could be scored."
 _SHORT_CLASSES = {
     Severity.NORMAL: "<5",
     Severity.MILD: "5–15",
@@ -60,7 +59,7 @@ def _detection_section(found: Mapping[str, EventDescription], footing: str) -> S
             rows.append(_detection_row(name, "all", own.overall))
             rows += [_detection_row(name, grade, one) for grade, one in own.by_severity.items()]
     if not rows:
-        return Section(key, title, absent.strip() or _NO_DETECTOR)
+        return Section(key, title, absent.strip() or NO_DETECTOR)
     caption = (
         "Events are pooled over all patients, and over those in each of the reference's severity "
         "classes. Sensitivity and PPV count any overlap, which flatters long events; F1 counts "
@@ -82,7 +81,7 @@ def _severity_section(findings: Mapping[str, SeverityAgreement | Missing], footi
     key, title = "severity", "Agreement of severity classes"
     found = {name: own for name, own in findings.items() if isinstance(own, SeverityAgreement)}
     if not found:
-        return Section(key, title, left_out(findings).strip() or _NO_DETECTOR)
+        return Section(key, title, left_out(findings).strip() or NO_DETECTOR)
     caption = (
         "Patients by class (normal, mild, moderate, severe): on the rising diagonal the detector "
         "agrees with the reference, and above it overrates. Cohen's κ is 1 for full agreement and "
@@ -117,7 +116,7 @@ def _severity_panel(detector: str, own: SeverityAgreement, most: int) -> Panel:
     # The reference runs along x, as it does in the scatter plots.
     counts = [list(column) for column in zip(*own.matrix, strict=True)]
     heatmap = {
-        "type": "heatmap",
+        **text_cells(CELL_SCALE, 0, most),
         "x": list(range(len(counts))),
         "y": list(range(len(counts))),
         "z": counts,
@@ -125,15 +124,8 @@ def _severity_panel(detector: str, own: SeverityAgreement, most: int) -> Panel:
         "hovertext": [
             [f"{reference}, called {called}" for reference in own.classes] for called in own.classes
         ],
-        "texttemplate": "%{text}",
         "textfont": {"size": 12, "color": theme.INK},
         "hovertemplate": "%{hovertext}: %{z}<extra></extra>",
-        "colorscale": CELL_SCALE,
-        "zmin": 0,
-        "zmax": most,
-        "showscale": False,
-        "xgap": 2,
-        "ygap": 2,
     }
     subtitle = f"{percent(own.share)} agree, κ {cell(own.kappa)}"
     return Panel(theme.plain(detector), subtitle, [heatmap])

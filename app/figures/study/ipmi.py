@@ -1,6 +1,6 @@
 """Each patient's IPMI at events' starts and ends, with the cohort's means and tests."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from analysis.measures.triggered import TRIGGERS
 from analysis.results.missing import Missing
@@ -13,9 +13,10 @@ from app.figures.means import mean_diamonds
 from app.figures.section import Section
 from app.figures.study.panels import Panel, grid, padded_range, patient_dots
 from app.figures.study.phrases import cell, left_out, p_value, untested
+from app.figures.theme import Part
 from app.figures.wording import NO_FIGURE, Table, count_of, estimated, signed
 
-_MOMENTS = {"start": "Event start", "end": "Event end", "control": "Random times"}
+MOMENTS = {"start": "Event start", "end": "Event end", "control": "Random times"}
 
 
 def ipmi_section(study: Study) -> Section:
@@ -36,29 +37,36 @@ def ipmi_section(study: Study) -> Section:
         )
     x_axis = theme.axis(
         tickvals=list(range(len(TRIGGERS))),
-        ticktext=[_MOMENTS[at] for at in TRIGGERS],
+        ticktext=[MOMENTS[at] for at in TRIGGERS],
         range=[-0.5, len(TRIGGERS) - 0.5],
         showgrid=False,
     )
-    every = (z for own in groups.values() for one in own.patients.values() for z in one.values())
-    y_axis = theme.axis(
-        "IPMI (z)", range=padded_range(every), zeroline=True, zerolinecolor=theme.MUTED
-    )
-    rows = [row for name, own in groups.items() for row in _rows(name, own)]
     points = [
         (patient, name, *(cell(one[at], 3) for at in TRIGGERS), _source(patient in own.automatic))
         for name, own in groups.items()
         for patient, one in own.patients.items()
     ]
-    header = ("Patient", "Signal", *(_MOMENTS[at] for at in TRIGGERS), "Events from")
+    header = ("Patient", "Signal", *(MOMENTS[at] for at in TRIGGERS), "Events from")
     return Section(
         key,
         title,
         caption + left_out(found),
-        grid([_panel(name, own) for name, own in groups.items()], x_axis, y_axis),
-        Table(("Signal", "Moment", "Mean IPMI (95% interval)", "Test"), rows),
+        grid([_panel(name, own) for name, own in groups.items()], x_axis, ipmi_axis(groups)),
+        ipmi_tests_table(groups),
         Table(header, points, numeric=(2, 3, 4)),
     )
+
+
+def ipmi_axis(groups: Mapping[str, GroupIpmi]) -> Part:
+    every = (z for own in groups.values() for one in own.patients.values() for z in one.values())
+    return theme.axis(
+        "IPMI (z)", range=padded_range(every), zeroline=True, zerolinecolor=theme.MUTED
+    )
+
+
+def ipmi_tests_table(groups: Mapping[str, GroupIpmi]) -> Table:
+    rows = [row for name, own in groups.items() for row in _rows(name, own)]
+    return Table(("Signal", "Moment", "Mean IPMI (95% interval)", "Test"), rows)
 
 
 def _source(automatic: bool) -> str:
@@ -86,7 +94,7 @@ def _rows(name: str, group: GroupIpmi) -> list[Sequence[str]]:
     difference = signed(group.means["end"].mean - group.means["start"].mean)
     return [
         *(
-            (name, _MOMENTS[at], estimated(mean), _sign_text(group.sign_tests.get(at)))
+            (name, MOMENTS[at], estimated(mean), _sign_text(group.sign_tests.get(at)))
             for at, mean in group.means.items()
         ),
         (name, "End less start", difference, _paired_text(group.end_against_start)),

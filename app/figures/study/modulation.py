@@ -10,15 +10,16 @@ from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
 from app.figures.study.ipmi import ipmi_section
-from app.figures.study.panels import CELL_BLUE, guide, padded_range, patient_dots
+from app.figures.study.panels import CELL_BLUE, guide, padded_range, patient_dots, text_cells
 from app.figures.study.phrases import cell, correlation_text, left_out
 from app.figures.theme import Figure, Part
 from app.figures.wording import NO_FIGURE, Table, signed
 
 _MARKERS: dict[str, Part] = {
     "eeg": {"symbol": "circle", "color": theme.ACCENT, "size": 9},
-    "emg": {"symbol": "triangle-up", "color": "#d55e00", "size": 10},
+    "emg": {"symbol": "triangle-up", "color": theme.WARNING, "size": 10},
 }
+_CORRELATION_SCALE = [[0, "#eba36b"], [0.5, "#f3f5f7"], [1, CELL_BLUE]]
 _SIGNIFICANT_P = 0.05
 
 
@@ -133,7 +134,7 @@ def _correlation_figure(
     cells = [[found.get((column, row)) for column in columns] for row in rows]
     places = list(range(len(rows)))
     heatmap = {
-        "type": "heatmap",
+        **text_cells(_CORRELATION_SCALE, -1, 1),
         "x": places,
         "y": places,
         "z": [[own.r if own else None for own in row] for row in cells],
@@ -141,16 +142,9 @@ def _correlation_figure(
         "hovertext": [
             [theme.plain(correlation_text(own)) if own else "" for own in row] for row in cells
         ],
-        "texttemplate": "%{text}",
         "textfont": {"size": 12, "color": theme.INK},
         "hovertemplate": "%{hovertext}<extra></extra>",
         "hoverongaps": False,
-        "colorscale": [[0, "#eba36b"], [0.5, "#f3f5f7"], [1, CELL_BLUE]],
-        "zmin": -1,
-        "zmax": 1,
-        "showscale": False,
-        "xgap": 2,
-        "ygap": 2,
     }
     dashes = [
         {"text": NO_FIGURE, "x": x, "y": y, "xref": "x", "yref": "y", "showarrow": False}

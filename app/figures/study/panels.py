@@ -108,6 +108,20 @@ def guide(
     }
 
 
+def text_cells(colorscale: object, zmin: float, zmax: float, gap_px: int = 2) -> Part:
+    """The look of a heatmap that prints its `text` in each cell, and so needs no colour bar."""
+    return {
+        "type": "heatmap",
+        "texttemplate": "%{text}",
+        "colorscale": colorscale,
+        "zmin": zmin,
+        "zmax": zmax,
+        "showscale": False,
+        "xgap": gap_px,
+        "ygap": gap_px,
+    }
+
+
 def padded_range(values: Iterable[float], with_zero: bool = True) -> list[float]:
     every = [*values, *[0.0] * with_zero]
     room = 0.07 * (max(every) - min(every)) or 1.0

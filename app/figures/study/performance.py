@@ -9,15 +9,14 @@ from analysis.studies.descriptions.roc import Curve, Roc, describe_roc
 from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
-from app.figures.study.panels import CELL_SCALE, Panel, grid, guide, line
-from app.figures.study.phrases import cell, left_out, mean_and_sd
+from app.figures.study.panels import CELL_SCALE, Panel, grid, guide, line, text_cells
+from app.figures.study.phrases import NO_DETECTOR, cell, left_out, mean_and_sd
 from app.figures.theme import Figure, Part
 from app.figures.wording import Table, count_of
 
 _ROWS = {"positive": ("tp", "fn"), "negative": ("fp", "tn")}
 _ANSWERS = ("flagged", "not flagged")
 _MATRIX_ROW_PX = 24
-_NO_DETECTOR = "No detector could be scored."
 
 # By detector and then stage group.
 _Matrices = Mapping[str, Mapping[str, Matrix | Missing]]
@@ -36,7 +35,7 @@ def _roc_section(rocs: Mapping[str, Roc]) -> Section:
     absent = left_out({name: roc.auc for name, roc in rocs.items()})
     panels = [panel for name, roc in rocs.items() if (panel := _roc_panel(name, roc))]
     if not panels:
-        return Section(key, title, absent.strip() or _NO_DETECTOR)
+        return Section(key, title, absent.strip() or NO_DETECTOR)
     caption = (
         "Each thin line is one fold's patients, the thick line is the folds' mean, and the dotted "
         "diagonal is chance (AUC 0.5). AUC is the mean ± SD over folds, from probabilities in "
@@ -57,7 +56,8 @@ def _roc_section(rocs: Mapping[str, Roc]) -> Section:
 
 def _roc_panel(detector: str, roc: Roc) -> Panel | None:
     def drawn(curve: Curve, name: str, colour: str, width: float) -> Part:
-        x, y = ([round(100 * rate, 1) for rate in own] for own in vars(curve).values())
+        sides = curve.false_positive_rate, curve.sensitivity
+        x, y = ([round(100 * rate, 1) for rate in side] for side in sides)
         hover = "finds %{y:.0f}% of positive epochs, flags %{x:.0f}% of negative ones"
         return line(name, x, y, hover, colour, width)
 
@@ -77,8 +77,9 @@ def _confusion_section(matrices: _Matrices) -> Section:
     found = (g for own in matrices.values() for g, one in own.items() if isinstance(one, Matrix))
     groups = list(dict.fromkeys(found))
     if not groups:
-        return Section(key, title, "No epoch was assessed." if matrices else _NO_DETECTOR)
-    absent = left_out({g: m for g, m in next(iter(matrices.values())).items() if g not in groups})
+        return Section(key, title, "No epoch was assessed." if matrices else NO_DETECTOR)
+    first = next(iter(matrices.values()))
+    absent = left_out({group: None if group in groups else own for group, own in first.items()})
     caption = (
         "Of the reference's positive and of its negative epochs, the percentage that each detector "
         "flagged and did not flag, as mean ± SD over folds; a blank row had no such epochs. A "
@@ -124,7 +125,7 @@ def _heatmap(matrix: Matrix, number: int) -> Part:
     shares = [[matrix.row_shares[name] for name in row] for row in _ROWS.values()]
     counts = [[getattr(matrix.counts, name) for name in row] for row in _ROWS.values()]
     return {
-        "type": "heatmap",
+        **text_cells(CELL_SCALE, 0, 1, gap_px=1),
         "x": [0, 1],
         "y": [_place(number, 0), _place(number, 1)],
         "z": [[s.mean if isinstance(s, Spread) else None for s in row] for row in shares],
@@ -132,16 +133,9 @@ def _heatmap(matrix: Matrix, number: int) -> Part:
             [mean_and_sd(s, 0, 100) if isinstance(s, Spread) else "" for s in row] for row in shares
         ],
         "hovertext": [[count_of(count, "epoch") for count in row] for row in counts],
-        "texttemplate": "%{text}",
         "textfont": {"size": 11, "color": theme.INK},
         "hovertemplate": "%{text}% (%{hovertext})<extra></extra>",
         "hoverongaps": False,
-        "colorscale": CELL_SCALE,
-        "zmin": 0,
-        "zmax": 1,
-        "showscale": False,
-        "xgap": 1,
-        "ygap": 1,
     }
 
 

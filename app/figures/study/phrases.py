@@ -7,6 +7,8 @@ from analysis.results.missing import Missing
 from analysis.studies.descriptions.inference import Correlation, Spread
 from app.figures.wording import NO_FIGURE, count_of, sentence, signed
 
+NO_DETECTOR = "No detector could be scored."
+
 
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
