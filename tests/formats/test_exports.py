@@ -18,7 +18,7 @@ from analysis.formats.reading import read_night
 from analysis.formats.text import printable
 from analysis.night import Event, EventKind, InputError, Night, Patient, Scoring, Stage, Start
 from analysis.night.events import epoch_mark
-from tests.formats.builders import EVENING, warned, write_edf
+from tests.formats.builders import EVENING, write_edf
 
 each_format = pytest.mark.parametrize("format", ScoringFormat)
 
@@ -48,6 +48,7 @@ scorings = st.builds(
     stages=st.lists(st.sampled_from(Stage), max_size=30).map(tuple),
     events=st.lists(events, max_size=12, unique_by=lambda e: (e.onset_s, e.kind)).map(tuple),
     covers_breathing=st.booleans(),
+    unassessed=st.frozensets(st.integers(0, 30), max_size=6),
 ).filter(lambda scoring: scoring.stages or scoring.events or scoring.covers_breathing)
 dates = st.dates(dt.date(1985, 1, 2), dt.date(2084, 12, 31))
 starts = st.none() | st.builds(Start, st.times(), st.none() | dates)
@@ -63,6 +64,7 @@ def exported(folder, scoring, format, start=START):
 def assert_same(read, written):
     assert read.stages == written.stages
     assert read.covers_breathing == written.covers_breathing
+    assert read.unassessed == written.unassessed
     for ours, theirs in zip(read.events, written.events, strict=True):
         assert ours == replace(theirs, label=theirs.label or ours.label)
 
@@ -76,7 +78,8 @@ def test_random_scorings_come_back_the_same(tmp_path_factory, format, scoring, s
     assert night.start == start
     if format is ScoringFormat.EDF:
         with pyedflib.EdfReader(str(path)) as reader:
-            assert reader.annotations_in_file == len(scoring.stages) + len(scoring.events)
+            holes = sum(epoch - 1 not in scoring.unassessed for epoch in scoring.unassessed)
+            assert reader.annotations_in_file == len(scoring.stages) + len(scoring.events) + holes
 
 
 @each_format
@@ -105,12 +108,22 @@ def test_finding_no_apnea_differs_from_not_looking(tmp_path, format, covers):
 
 
 @each_format
-def test_unassessed_epochs_are_written_and_warned_of(tmp_path, format):
-    path = exported(tmp_path, replace(SCORING, unassessed=frozenset({0, 1})), format)
-    assert path.read_bytes().count(b"Breathing not assessed") >= 1
-    night = read_night([path])
-    assert_same(night.reference, SCORING)
-    assert warned(night, "was not assessed")
+@pytest.mark.parametrize(
+    ("late_s", "expected"), [(0, {0, 1, 3}), (0.25, {0, 1, 3}), (30, {1, 2}), (-30, {0, 2})]
+)
+def test_unassessed_epochs_are_placed_by_the_clock(tmp_path, format, late_s, expected):
+    scoring = replace(SCORING, unassessed=frozenset({0, 1, 3}))
+    path = exported(tmp_path, scoring, format, START.plus(late_s))
+    assert read_night([write_edf(tmp_path / "night.edf"), path]).reference.unassessed == expected
+
+
+def test_unassessed_epochs_join_a_hypnogram_but_not_another_scorers_apneas(tmp_path):
+    flat_lead = Scoring("detector", covers_breathing=True, unassessed=frozenset({1}))
+    path, other = exported(tmp_path, flat_lead, ScoringFormat.CSV), tmp_path / "night.csv"
+    other.write_text("epoch,stage\n1,W\n2,N2\n")
+    assert [scoring.unassessed for scoring in read_night([other, path]).scorings] == [{1}]
+    other.write_text("onset,duration,event\n35,20,Hypopnea\n")
+    assert [scoring.unassessed for scoring in read_night([other, path]).scorings] == [set(), {1}]
 
 
 @each_format

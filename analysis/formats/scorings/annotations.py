@@ -16,6 +16,8 @@ class Annotation:
     label: str
     meaning: Stage | EventKind | None = None
     timed: bool = True
+    # Neither a stage nor an event, but a stretch with no opinion on breathing.
+    unassessed: bool = False
 
 
 @dataclass(frozen=True)

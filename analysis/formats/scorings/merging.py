@@ -80,7 +80,7 @@ def compete(first: Scoring, second: Scoring) -> bool:
     kinds = [{event.kind for event in scoring.events} for scoring in (first, second)]
     return (
         (first.has_stages and second.has_stages)
-        or bool(first.breathing and second.breathing)
+        or all(scoring.breathing or scoring.unassessed for scoring in (first, second))
         or bool(kinds[0] & kinds[1] & _COUNTED_KINDS)
     )
 
@@ -110,4 +110,5 @@ def merged(scorings: list[Scoring]) -> Scoring:
         stages=tuple(min(stages, key=lambda stage: stage is Stage.UNSCORED) for stages in epochs),
         events=tuple(event for scoring in scorings for event in scoring.events),
         covers_breathing=any(scoring.covers_breathing for scoring in scorings),
+        unassessed=frozenset(epoch for scoring in scorings for epoch in scoring.unassessed),
     )

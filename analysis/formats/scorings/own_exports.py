@@ -55,7 +55,7 @@ def read_edf(file: SourceFile, notes: EdfAnnotations, start: Start | None) -> An
         onset_s = round(item.onset_s - lead_s, 6)
         read.append(_annotation(onset_s, item.duration_s, plain, label, timed=plain == name))
     zero = start.plus(lead_s) if start and EDF_NO_START not in subfields else None
-    return _annotations(file, read, zero, EDF_BREATHING in subfields)
+    return Annotations(read, zero, covers_breathing=EDF_BREATHING in subfields)
 
 
 def read_csv(document: Document) -> Annotations | None:
@@ -74,7 +74,7 @@ def read_csv(document: Document) -> Annotations | None:
             label = label[1:] if GUARDED_LABEL.match(label) else label
             span = _span(file, onset, duration)
             items.append(_annotation(*span, name, label, timed=timed.lower() != "no"))
-    return _annotations(file, items, zero, covers_breathing)
+    return Annotations(items, zero, covers_breathing=covers_breathing)
 
 
 def read_xml(document: Document) -> Annotations | None:
@@ -92,7 +92,7 @@ def read_xml(document: Document) -> Annotations | None:
             items.append(_annotation(*span, name, label, timed))
         elif moment := field(event, "exacttime"):
             zero = _start(file, moment)
-    return _annotations(file, items, zero, field(root, "breathingscored") == "true")
+    return Annotations(items, zero, covers_breathing=field(root, "breathingscored") == "true")
 
 
 def _csv_rows(document: Document) -> list[Row]:
@@ -113,19 +113,10 @@ def _annotation(
 ) -> Annotation:
     """A name that we never write was added by hand, and is read like anybody's label."""
     if name == NOT_ASSESSED:
-        return Annotation(onset_s, duration_s, name)
+        return Annotation(onset_s, duration_s, name, unassessed=True)
     meaning = _KINDS.get(name) or stage_of(name) or kind_of(name)
     annotation = Annotation(onset_s, duration_s, name, meaning, timed)
     return replace(annotation, label=label) if meaning and label else annotation
-
-
-def _annotations(
-    file: SourceFile, items: list[Annotation], zero: Start | None, covers_breathing: bool
-) -> Annotations:
-    kept = [item for item in items if item.meaning or item.label != NOT_ASSESSED]
-    cause = "marks epochs whose breathing was not assessed: here they count as free of events"
-    warnings = [file.warning(cause)] if len(kept) < len(items) else []
-    return Annotations(kept, zero=zero, covers_breathing=covers_breathing, warnings=warnings)
 
 
 def _span(file: SourceFile, onset: str, duration: str) -> tuple[float, float]:

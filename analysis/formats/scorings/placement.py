@@ -62,7 +62,8 @@ def place(
             f"was made for a recording of {scored_s / 60:.0f} min, "
             f"and this one lasts {recording.duration_s / 60:.0f} min"
         )
-    items = _with_meanings(items)
+    unassessed = _unassessed_epochs([item for item in items if item.unassessed], recording)
+    items = _with_meanings([item for item in items if not item.unassessed])
     staged = [item for item in items if isinstance(item.meaning, Stage)]
     events = _events([item for item in items if not isinstance(item.meaning, Stage)], causes)
     stages = _stages(file, staged, recording, causes)
@@ -71,6 +72,7 @@ def place(
         stages=stages,
         events=_within(file, events, recording, bool(staged), causes),
         covers_breathing=annotations.covers_breathing,
+        unassessed=unassessed,
     )
     return scoring, [*annotations.warnings, *(file.warning(cause) for cause in causes)]
 
@@ -152,6 +154,21 @@ def _are_elapsed(clock_s: np.ndarray, onsets_s: np.ndarray, duration_s: float) -
     return bool(overruns and clock_s[0] == 0 and clock_s.max() <= duration_s)
 
 
+def _epochs_centred_in(onset_s: float, end_s: float) -> tuple[int, int]:
+    """First and one-past-last. Either is negative if it lies before the night's start."""
+    first, stop = (int(np.ceil(s / EPOCH_S - 0.5 - 1e-9)) for s in (onset_s, end_s))
+    return first, stop
+
+
+def _unassessed_epochs(items: list[Annotation], recording: Recording | None) -> frozenset[int]:
+    count = recording.epoch_count if recording else whole_epochs(limits.MAX_DURATION_S)
+    flags = np.zeros(count, dtype=bool)
+    for item in items:
+        first, stop = _epochs_centred_in(item.onset_s, item.onset_s + (item.duration_s or 0))
+        flags[max(first, 0) : max(stop, 0)] = True
+    return frozenset(np.flatnonzero(flags).tolist())
+
+
 def _stages(
     file: SourceFile, items: list[Annotation], recording: Recording | None, causes: list[str]
 ) -> tuple[Stage, ...]:
@@ -162,7 +179,7 @@ def _stages(
     found: dict[int, Stage] = {}
     clashes = visited = 0
     for onset_s, end_s, stage in spans:
-        first, stop = (int(np.ceil(s / EPOCH_S - 0.5 - 1e-9)) for s in (onset_s, end_s))
+        first, stop = _epochs_centred_in(onset_s, end_s)
         visited += stop - first
         if visited > limits.MAX_ANNOTATIONS:
             raise file.error("stages the same epochs over and over")
