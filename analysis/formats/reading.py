@@ -14,7 +14,7 @@ from analysis.formats.scorings.placement import own_start
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
-from analysis.night import InputError, Night, Patient, Recording, Start
+from analysis.night import EPOCH_S, InputError, Night, Patient, Recording, Start
 from analysis.night.cache import ArrayCache
 from analysis.night.montage import comparable, difference, standard_derivations
 
@@ -153,4 +153,5 @@ def _start_from_scorings(contents: list[Contents]) -> Start | None:
     if not starts:
         return None
     # Whole epochs earlier, so that the fullest file keeps its grid.
-    return starts[0].plus(min(starts[0].seconds_until(start) for start in starts) // 30 * 30)
+    earliest_s = min(starts[0].seconds_until(start) for start in starts)
+    return starts[0].plus(earliest_s // EPOCH_S * EPOCH_S)

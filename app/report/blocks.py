@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
-from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Paragraph
@@ -68,7 +68,7 @@ def table(content: Table, width_pt: float, shares: Sequence[float] = ()) -> Flow
                     font,
                     colour,
                     embeddedHyphenation=1,
-                    alignment=TA_RIGHT if n in right else 0,
+                    alignment=TA_RIGHT if n in right else TA_LEFT,
                 ),
             )
             for n, cell in enumerate(row)

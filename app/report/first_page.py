@@ -14,7 +14,7 @@ from app.report.document import Document
 from app.report.drawing import draw_figure
 from app.report.letter import Lab, Letter
 
-_PT_PER_PX = 0.7
+_OVERVIEW_PT_PER_PX = 0.7
 _LOGO_BOX_PT = (130, 42)
 
 
@@ -28,7 +28,7 @@ def first_page(results: NightResults, letter: Letter, document: Document) -> Flo
         blocks.key_figure_tiles(night_tables.key_figures(results), width_pt),
         blocks.figure_grid(_glance(results), width_pt),
         text(" ".join([*index_tables.whose_scoring(results), letter.scored_by]), CAPTION),
-        draw_figure(overview, width_pt, _PT_PER_PX * overview["layout"]["height"]),
+        draw_figure(overview, width_pt, _OVERVIEW_PT_PER_PX * overview["layout"]["height"]),
         text("Interpretation", HEADING),
         text(letter.interpretation) if letter.interpretation else text("None written.", CAPTION),
         Spacer(0, 8),

@@ -4,7 +4,7 @@ import io
 from dataclasses import dataclass
 from enum import StrEnum
 
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps
 from reportlab.lib import pagesizes
 
 from analysis.night import InputError
@@ -57,7 +57,7 @@ def logo_png(name: str, content: bytes) -> bytes:
             if len(content) > MAX_LOGO_BYTES or image.width * image.height > _MAX_LOGO_PIXELS:
                 raise refusal
             logo = ImageOps.exif_transpose(image).convert("RGBA")
-    except (UnidentifiedImageError, OSError, SyntaxError, ValueError, Image.DecompressionBombError):
+    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
         raise refusal from None
     logo.thumbnail(_LOGO_BOX_PX)
     logo.save(stream := io.BytesIO(), "PNG")

@@ -4,15 +4,17 @@ pyedflib cannot write gaps or an unknown date, and cuts annotations short; edfio
 recording in memory. So these few bytes are written here, and the tests have both read them.
 """
 
-import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.formats.recordings.edf_header import FIXED_BYTES, SIGNAL_FIELD_BYTES
+from analysis.formats.recordings.edf_header import (
+    FIXED_BYTES,
+    MONTHS,
+    SIGNAL_FIELD_BYTES,
+    UNKNOWN_DATE,
+)
 from analysis.night import Start
 
-# What the format prescribes when the date is unknown.
-UNKNOWN_DATE = dt.date(1985, 1, 1)
 ANNOTATIONS_LABEL = "EDF Annotations"
 DIGITAL_MIN, DIGITAL_MAX = -32768, 32767
 NUMBER_WIDTH = 8
@@ -20,8 +22,6 @@ NUMBER_WIDTH = 8
 ADVISED_RECORD_BYTES = 61_440
 
 _FIXED_FIELD_BYTES = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
-# Not strftime's, which follow the locale.
-_MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
 _YEARS = range(1985, 2085)
 
 
@@ -45,7 +45,7 @@ def header_bytes(
 ) -> bytes:
     """The fraction of a second in `start` belongs in the first time stamp."""
     date = start.date if start.date and start.date.year in _YEARS else None
-    spelled = date and f"{date.day:02}-{_MONTHS[3 * date.month - 3 :][:3]}-{date.year}"
+    spelled = date and f"{date.day:02}-{MONTHS[date.month - 1]}-{date.year}"
     fixed = (
         "0",
         "X X X X",

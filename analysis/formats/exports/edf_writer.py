@@ -8,8 +8,8 @@ import numpy as np
 import pyedflib
 from numpy.typing import NDArray
 
-from analysis.formats.exports.edf_bytes import DIGITAL_MAX, UNKNOWN_DATE
-from analysis.formats.recordings.edf_header import SYNTHETIC_EQUIPMENT
+from analysis.formats.exports.edf_bytes import DIGITAL_MAX
+from analysis.formats.recordings.edf_header import SYNTHETIC_EQUIPMENT, UNKNOWN_DATE
 from analysis.night import Channel, Patient, Recording, Start
 
 _Header = dict[str, str | int | float | None]

@@ -16,9 +16,10 @@ from analysis.night import Patient, Start
 FIXED_BYTES = 256
 SYNTHETIC_EQUIPMENT = "apneascope-synthetic"
 SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# Not strftime's, which follow the locale.
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 # What the format prescribes, and anonymisers write, when the date is unknown.
-_UNKNOWN_DATE = dt.date(1985, 1, 1)
+UNKNOWN_DATE = dt.date(1985, 1, 1)
 _LARGEST_RANGE = 1e30
 
 
@@ -180,7 +181,7 @@ def _read_patient(text: str) -> Patient:
 def _spelled_date(text: str) -> dt.date | None:
     try:
         day, month, year = text.upper().split("-")
-        return dt.date(int(year), _MONTHS.index(month) + 1, int(day))
+        return dt.date(int(year), MONTHS.index(month) + 1, int(day))
     except (ValueError, OverflowError):
         return None
 
@@ -194,13 +195,13 @@ def _read_start(date: str, time: str, recording_field: str, warnings: list[str])
         return None
     subfields = recording_field.split()
     stated = subfields[1] if len(subfields) > 1 and subfields[0].lower() == "startdate" else ""
-    if stated.upper() == "X" and _numeric_date(date) in (None, _UNKNOWN_DATE):
+    if stated.upper() == "X" and _numeric_date(date) in (None, UNKNOWN_DATE):
         return Start(clock)
     day = _spelled_date(stated) or _numeric_date(date)
     if day is None or not 1900 < day.year < 2200:
         warnings.append(f'has no valid start date ("{date}"): only its clock time is used')
         return Start(clock)
-    return Start(clock, None if day == _UNKNOWN_DATE else day)
+    return Start(clock, None if day == UNKNOWN_DATE else day)
 
 
 def _numeric_date(text: str) -> dt.date | None:

@@ -54,7 +54,7 @@ def read(document: Document) -> Annotations | None:
     covers = not is_curve and "rate" not in fields and _lists_flow_events(track)
     if not items and not covers:
         cause = "holds a curve, not stages or events" if is_curve else "lists no events"
-        return _passed_over(document, fields, cause)
+        return _passed_over(fields, cause)
     found = on_the_clock(document.file, items, document.anchor)
     if found.times == "clock":
         warnings += check_stated_date(document.file, stated, document.anchor)
@@ -107,7 +107,7 @@ def _states(rows: list[_Row]) -> list[tuple[Moment, Annotation]]:
     ]
 
 
-def _passed_over(document: Document, fields: dict[str, str], cause: str) -> Annotations:
+def _passed_over(fields: dict[str, str], cause: str) -> Annotations:
     """Domino exports every track at once, so one without events must not stop the night."""
     start = parse_moment(fields.get("start time", ""))
     track = Annotation(start.second_of_day if start else 0.0, None, fields["signal id"])
