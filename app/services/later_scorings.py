@@ -73,7 +73,9 @@ def _add(session: Session, night: NightRow, scoring: Scoring, user: User) -> Non
     if reference:
         whole = merged([reference, scoring])
         scoring = replace(reference, name=whole.name, stages=whole.stages, events=whole.events)
-        scoring = replace(scoring, covers_breathing=whole.covers_breathing)
+        scoring = replace(
+            scoring, covers_breathing=whole.covers_breathing, unassessed=whole.unassessed
+        )
     saved = save_scoring(session, night.id, scoring, user.id)
     saved.parent_id = current.id if current else None
     set_reference(session, saved)
