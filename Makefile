@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 MITBIH ?= $(or $(APNEASCOPE_TEST_DATA),../shared/data)/mitbih
-SHIPPED := stage-rule context context-stage eeg-forest eeg-stage-forest
+SHIPPED := stage-rule context context-stage eeg-forest eeg-stage-forest crnn
 
 .PHONY: run test lint models benchmarks
 
@@ -18,10 +18,11 @@ lint: $(VENV)/.develops
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Refits the models that ship with the package.
-models: $(VENV)/.runs
+# Refits the models that ship with the package, in about an hour.
+models: $(VENV)/.develops
 	for detector in $(SHIPPED); do \
-	  $(BIN)/apneascope train $(MITBIH) --detector $$detector \
+	  $(BIN)/apneascope train $(MITBIH) --detector $$detector --folds 10 --explain masking \
+	    $$([ $$detector = crnn ] && echo --labels-from airflow) \
 	    --out analysis/detectors/shipped/$$detector.safetensors \
 	    --cohort-name "excerpts of the MIT-BIH Polysomnographic Database" \
 	    --credit "Recorded and scored by Ichimaru and Moody (1999); PhysioNet, ODC-By 1.0." \
