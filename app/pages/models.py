@@ -188,9 +188,9 @@ def _training_form(visit: Visit) -> Component:
         widgets.chooser("train-detector", "Detector", {name: name for name in names}, names[0]),
         html.Div(night_chooser(visit, "train-nights"), style={"flex": 1}),
         dmc.TextInput(id="train-name", label="Name", value="", placeholder="This lab's nights"),
-        dmc.Button("Train", id="train-model"),
     ]
     advice = "It is fitted on all these nights, and tested by leaving patients out for its card."
     parts = [dmc.Group(fields, align="end"), widgets.caption(advice)]
     parts += training_options.option_fields("train")
+    parts.append(dmc.Group(dmc.Button("Train", id="train-model")))
     return widgets.card("Train a model", dmc.Stack(parts, gap="xs"))

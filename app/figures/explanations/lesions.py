@@ -70,7 +70,9 @@ def _top_kernels(detector: str, spectra: KernelSpectra) -> Section:
     panels = [
         Panel(
             f"Rank {rank}",
-            f"Highest at {FREQUENCIES_HZ[z.argmax()]:g} Hz",
+            f"Peaks at {FREQUENCIES_HZ[z.argmax()]:g} Hz"
+            if z.max() > _USUAL_Z
+            else "No clear peak",
             [band, line(f"Rank {rank}", FREQUENCIES_HZ, z, "z %{y:.2f} at %{x} Hz", theme.ACCENT)],
         )
         for rank, z in enumerate(spectra.top_z, start=1)
