@@ -9,13 +9,15 @@ from fastapi.testclient import TestClient
 
 from analysis.detectors.model_files import load_model
 from app.server.application import create_app
+from app.services.backups import restore
 from app.services.jobs import JobKind
 from app.services.stored_files import verify_files
 from app.services.workspace import open_workspace
 from app.settings import Settings
-from tests.compatibility.make_sample import SAMPLES
+from tests.compatibility.make_sample import ACCOUNT, SAMPLES, probabilities_of
 from tests.compatibility.stocking import API, answer_at
 from tests.running import BEARER, HOME, TOKEN, run_waiting
+from tests.server.people import browser_of
 from tests.server.test_rights import page_at
 
 
@@ -57,3 +59,23 @@ def test_a_data_folder_of_an_earlier_version_opens_whole(name, tmp_path):
         api.post(f"{API}/nights/3/analysis")
         run_waiting(workspace, JobKind.NIGHT)
         assert api.get(f"{API}/nights/3").json()["summary"]["detectors"]["stage-rule"]["trained_on"]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("[0-9]*.tar.xz")))
+def test_a_backup_and_the_models_of_each_release_still_work(name, tmp_path):
+    with tarfile.open(SAMPLES / name) as archive:
+        archive.extractall(tmp_path, filter="data")
+    answers = json.loads((tmp_path / "answers.json").read_text())
+    settings = Settings(data_dir=tmp_path / "restored", database_url="", broker_url="", token=TOKEN)
+    with closing(open_workspace(settings)) as workspace:
+        assert restore(workspace, tmp_path / "backup").faults == []
+        browser, _ = browser_of(create_app(workspace), ACCOUNT["username"])
+        own = {route: then for route, then in answers.items() if "/drafts/" not in route}
+        assert lost_from({route: answer_at(browser, route) for route in own}, own) == []
+    night, models = (
+        sorted((tmp_path / "models").glob(kind)) for kind in ("synthetic*", "*.safetensors")
+    )
+    assert len(models) >= 3
+    for model in models:
+        then = json.loads(model.with_suffix(".json").read_text())
+        assert probabilities_of(model, night) == pytest.approx(then, abs=0.01)
