@@ -47,8 +47,8 @@ def detector_caption(results: NightResults) -> str:
     parts += [f"No MCC for this night: {reason}." for reason in sorted(reasons)]
     if results.night.staging is None:
         parts.append("Without stages, the figure under AHI is an REI, per hour of recording.")
-    if any((index := known(result.index)) and index.estimate for result in results.detectors):
-        parts.append("≈ marks an estimate that counts flagged epochs; it is no diagnosis.")
+    if any(map(_is_estimate, results.detectors)):
+        parts.append("≈ marks a count of flagged epochs or of a model's events; it is no diagnosis.")
     for result in results.detectors:
         if match := known(result.events):
             parts.append(
@@ -117,6 +117,11 @@ def training_table(card: Card) -> Table:
     )
 
 
+def _is_estimate(result: DetectorResult) -> bool:
+    index = known(result.index)
+    return index is not None and (index.estimate or result.prediction.card is not None)
+
+
 def _row(result: DetectorResult) -> tuple[str, ...]:
     index, counts, card = known(result.index), known(result.confusion), result.prediction.card
     mcc = wording.flattered(known(result.mcc), result.prediction.trained_on, result.borrowed)
@@ -128,7 +133,7 @@ def _row(result: DetectorResult) -> tuple[str, ...]:
         return result.name, sentence(result.index.reason)
     return (
         result.name,
-        f"{'≈ ' * index.estimate}{index.value:.1f}" if index else NO_FIGURE,
+        f"{'≈ ' * _is_estimate(result)}{index.value:.1f}" if index else NO_FIGURE,
         mcc,
         *agreement,
         wording.with_interval(card.mcc, card.mcc_ci) if card else NO_FIGURE,

@@ -102,6 +102,7 @@ def test_the_shipped_models_are_small_and_each_has_a_full_card():
         "eeg-stage-forest",
         "stage-rule",
         "context",
+        "crnn",
         "context-stage",
     }
     for card in (model.card for model in shipped_models().values()):
