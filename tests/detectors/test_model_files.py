@@ -106,7 +106,8 @@ def test_the_shipped_models_are_small_and_each_has_a_full_card():
         "context-stage",
     }
     for card in (model.card for model in shipped_models().values()):
-        assert len(card.patients) == 10
+        assert len(card.per_patient) == 10
+        assert card.explanations.masking or card.detector == "stage-rule"
         assert card.mcc_ci[0] < card.mcc < card.mcc_ci[1]
         assert (
             card.verdict
