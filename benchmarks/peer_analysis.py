@@ -9,9 +9,9 @@ import yasa
 from psgscoring import run_pneumo_analysis
 
 _DERIVATIONS = {
-    "eeg": ("EEG C4-Cz", "EEG M1-Cz"),
-    "eog": ("EOG E1-Cz", "EEG M1-Cz"),
-    "emg": ("EMG chin R-ref", "EMG chin L-ref"),
+    "C4-M1": ("EEG C4-Cz", "EEG M1-Cz"),
+    "E1-M1": ("EOG E1-Cz", "EEG M1-Cz"),
+    "Chin": ("EMG chin R-ref", "EMG chin L-ref"),
 }
 _SENSORS = {
     "flow_pressure": "Resp nasal",
@@ -26,9 +26,9 @@ def analyse(recording: Path, out: Path) -> None:
     needed = list({*plus, *minus, *_SENSORS.values()})
     raw = mne.io.read_raw_edf(recording, include=needed, preload=True)
     raw = mne.set_bipolar_reference(raw, plus, minus, list(_DERIVATIONS))
-    staged = yasa.SleepStaging(raw, "eeg", eog_name="eog", emg_name="emg").predict()
+    staged = yasa.SleepStaging(raw, "C4-M1", eog_name="E1-M1", emg_name="Chin").predict()
     stages = [{"WAKE": "W", "REM": "R"}.get(stage, stage) for stage in staged.hypno]
-    results = run_pneumo_analysis(raw, stages, _SENSORS | {"eeg": "eeg", "emg": "emg"})
+    results = run_pneumo_analysis(raw, stages, _SENSORS | {"eeg": "C4-M1", "emg": "Chin"})
     ahi = results["respiratory"]["summary"]["ahi_total"]
     out.write_text(json.dumps({"stages": stages, "ahi": ahi}))
 

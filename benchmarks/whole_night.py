@@ -27,7 +27,7 @@ def run() -> Ratio:
         )
         theirs = json.loads((folder / "peer.json").read_text())
         with (folder / "epochs.csv").open(encoding="utf-8-sig") as table:
-            stages = [row["stage"] for row in csv.DictReader(table) if row["source"] == "yasa"]
+            stages = [row["stage"] for row in csv.DictReader(table) if row["source"] == "airflow"]
         agreement = fmean(one == other for one, other in zip(stages, theirs["stages"], strict=True))
         assert agreement >= _LEAST_STAGE_AGREEMENT
         ahi = json.loads((folder / "summary.json").read_text())["detectors"]["airflow"]["ahi"]

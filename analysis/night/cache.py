@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import math
+import threading
 import uuid
 import zipfile
 from collections.abc import Callable
@@ -24,19 +25,22 @@ class ArrayCache:
         """Results over `largest_bytes` stay off the disk."""
         self._folder, self._largest_bytes = folder, largest_bytes
         self._held: dict[str, Arrays] = {}
+        self._turns: dict[str, threading.Lock] = {}
 
     def get(self, topic: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
         """`repr(inputs)` must differ whenever the result could."""
         digest = hashlib.sha256(f"{__version__} {inputs!r}".encode()).hexdigest()[:32]
         name = f"{topic}-{digest}.npz"
-        if name not in self._held:
-            arrays = self._read(name)
-            if arrays is None:
-                arrays = compute()
-                self._write(name, arrays)
-            for array in arrays.values():
-                array.setflags(write=False)
-            self._held[name] = arrays
+        # A second thread waits for the first one's result.
+        with self._turns.setdefault(name, threading.Lock()):
+            if name not in self._held:
+                arrays = self._read(name)
+                if arrays is None:
+                    arrays = compute()
+                    self._write(name, arrays)
+                for array in arrays.values():
+                    array.setflags(write=False)
+                self._held[name] = arrays
         return self._held[name]
 
     def _read(self, name: str) -> Arrays | None:

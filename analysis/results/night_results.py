@@ -1,6 +1,7 @@
 """A night's results. The worker and the command line both get them from `analyse_night`."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Model
@@ -20,6 +21,7 @@ from analysis.results.missing import Missing, attempt
 from analysis.results.overview import Spectrogram, night_spectrogram, night_spo2
 from analysis.results.predictions import Prediction, Predictions, predict
 from analysis.results.quality import ChannelQuality, signal_quality
+from analysis.signals.levels import channel_level
 
 # The detector whose events are a night's first reading.
 FIRST_READER = "airflow"
@@ -79,9 +81,20 @@ def analyse_night(
     models: Mapping[str, Model] | None = None,
     progress: Progress = unwatched,
 ) -> NightResults:
-    predictions = predict(night, detectors, models, within(progress, 0.0, 0.85))
-    progress(0.85, "Checking the signals and averaging around events")
-    return assess(night, predictions)
+    with ThreadPoolExecutor(1) as aside:
+        # Only fills the cache, so whatever fails in there is met again, and reported, below.
+        aside.submit(_survey_signals, night)
+        predictions = predict(night, detectors, models, within(progress, 0.0, 0.85))
+        progress(0.85, "Checking the signals and averaging around events")
+        return assess(night, predictions)
+
+
+def _survey_signals(night: Night) -> None:
+    """What needs neither stages nor events can go on beside them, on another core."""
+    for channel in reversed(night.signals.channels):
+        channel_level(night.signals, channel)
+    signal_quality(night.recording)
+    night_spectrogram(night)
 
 
 def assess(night: Night, predictions: Predictions) -> NightResults:

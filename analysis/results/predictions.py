@@ -1,6 +1,7 @@
 """Running detectors on a night: the slow half of its analysis."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 from analysis.detectors.model import Card, Model
@@ -52,19 +53,28 @@ def predict(
     detectors = detectors_named([*(names or usual_names()), *given])
     available = shipped_models() | given
     night, made, skipped = night.as_people_scored(), [], {}
-    if night.staging is None:
-        progress(0.0, "Staging sleep")
-        try:
-            made.append(Prediction(automatic_stages(night)))
-            night = replace(night, scorings=(*night.scorings, made[0].scoring))
-        except UnavailableError as reason:
-            skipped[STAGER] = str(reason)
-    for number, detector in enumerate(detectors, start=1):
-        progress(number / (len(detectors) + 1), f"Running {detector.name}")
-        try:
-            made.append(_predict_one(night, detector, available.get(detector.name)))
-        except UnavailableError as reason:
-            skipped[detector.name] = str(reason)
+    with ThreadPoolExecutor(1) as aside:
+        early: dict[str, Future[Prediction]] = {}
+        if night.staging is None:
+            progress(0.0, "Staging sleep")
+            # Staging keeps one core busy, so those that need no stages start on the other.
+            for detector in (detector for detector in detectors if not detector.uses_stages):
+                model = available.get(detector.name)
+                early[detector.name] = aside.submit(_predict_one, night, detector, model)
+            try:
+                made.append(Prediction(automatic_stages(night)))
+                night = replace(night, scorings=(*night.scorings, made[0].scoring))
+            except UnavailableError as reason:
+                skipped[STAGER] = str(reason)
+        for number, detector in enumerate(detectors, start=1):
+            progress(number / (len(detectors) + 1), f"Running {detector.name}")
+            name, model = detector.name, available.get(detector.name)
+            try:
+                made.append(
+                    early[name].result() if name in early else _predict_one(night, detector, model)
+                )
+            except UnavailableError as reason:
+                skipped[name] = str(reason)
     return Predictions(tuple(made), skipped)
 
 

@@ -48,7 +48,9 @@ def detector_caption(results: NightResults) -> str:
     if results.night.staging is None:
         parts.append("Without stages, the figure under AHI is an REI, per hour of recording.")
     if any(map(_is_estimate, results.detectors)):
-        parts.append("≈ marks a count of flagged epochs or of a model's events; it is no diagnosis.")
+        parts.append(
+            "≈ marks a count of flagged epochs or of a model's events; it is no diagnosis."
+        )
     for result in results.detectors:
         if match := known(result.events):
             parts.append(

@@ -1,6 +1,7 @@
 """Columns of a file made of equal records, read without holding the file in memory."""
 
 import mmap
+from io import FileIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 from analysis.formats.source import SourceFile
 
 _MAPPED_BYTES = 32 * 1024**2
+# With records this long, a read for each costs less than mapping the pages between them.
+_FEWEST_BYTES_TO_SEEK = 16 * 1024
 
 
 def read_column(
@@ -15,23 +18,36 @@ def read_column(
 ) -> NDArray[np.uint8]:
     """`width` bytes from each of `count` records, one row per record."""
     column = np.empty((count, width), np.uint8)
-    step = max(1, _MAPPED_BYTES // record_bytes)
+    read = _read_rows if record_bytes >= _FEWEST_BYTES_TO_SEEK else _map_rows
     try:
-        with file.path.open("rb") as stream:
-            for first in range(0, count, step):
-                rows = min(step, count - first)
-                start = first_byte + first * record_bytes
-                skip = start % mmap.ALLOCATIONGRANULARITY
-                length = skip + (rows - 1) * record_bytes + width
-                with mmap.mmap(
-                    stream.fileno(), length, access=mmap.ACCESS_READ, offset=start - skip
-                ) as mapped:
-                    column[first : first + rows] = np.ndarray(
-                        (rows, width), np.uint8, mapped, skip, (record_bytes, 1)
-                    )
+        with file.path.open("rb", buffering=0) as stream:
+            read(stream, first_byte, record_bytes, column)
     except (OSError, ValueError) as error:
         raise file.error("has changed or gone since it was opened") from error
     return column
+
+
+def _read_rows(
+    stream: FileIO, first_byte: int, record_bytes: int, column: NDArray[np.uint8]
+) -> None:
+    for number, row in enumerate(column):
+        stream.seek(first_byte + number * record_bytes)
+        if stream.readinto(row.data) != len(row):
+            raise ValueError("The file is cut short.")
+
+
+def _map_rows(
+    stream: FileIO, first_byte: int, record_bytes: int, column: NDArray[np.uint8]
+) -> None:
+    step = max(1, _MAPPED_BYTES // record_bytes)
+    for first in range(0, len(column), step):
+        rows, start = column[first : first + step], first_byte + first * record_bytes
+        skip = start % mmap.ALLOCATIONGRANULARITY
+        length = skip + (len(rows) - 1) * record_bytes + rows.shape[1]
+        with mmap.mmap(
+            stream.fileno(), length, access=mmap.ACCESS_READ, offset=start - skip
+        ) as own:
+            rows[:] = np.ndarray(rows.shape, np.uint8, own, skip, (record_bytes, 1))
 
 
 def little_endian(raw: NDArray[np.uint8], bytes_per_sample: int) -> NDArray[np.signedinteger]:
