@@ -8,7 +8,7 @@ from analysis.detectors.model import Card, Model
 from analysis.detectors.model_files import shipped_models
 from analysis.detectors.protocol import Detector, Parameters, Trainable
 from analysis.detectors.registry import detectors_named, usual_names
-from analysis.detectors.staging import STAGER, automatic_stages
+from analysis.detectors.staging import LONGEST_NIGHT_EPOCHS, STAGER, automatic_stages
 from analysis.night import Night, Scoring, UnavailableError
 from analysis.progress import Progress, unwatched
 
@@ -57,8 +57,10 @@ def predict(
         early: dict[str, Future[Prediction]] = {}
         if night.staging is None:
             progress(0.0, "Staging sleep")
-            # Staging keeps one core busy, so those that need no stages start on the other.
-            for detector in (detector for detector in detectors if not detector.uses_stages):
+            # Staging keeps one core busy, so those that need no stages start on the other,
+            # unless the recording is so long that its memory matters more.
+            overlap = night.epoch_count <= LONGEST_NIGHT_EPOCHS
+            for detector in (d for d in detectors if overlap and not d.uses_stages):
                 model = available.get(detector.name)
                 early[detector.name] = aside.submit(_predict_one, night, detector, model)
             try:
