@@ -49,4 +49,5 @@ def test_the_shipped_models_know_their_own_nights_by_the_eeg_alone(real_data):
     bare = {night.name: replace(refiled(night, "anonymous"), scorings=()) for night in nights}
     for model in shipped_models().values():
         new = [name for name, night in bare.items() if not model.card.trained_on(night)]
-        assert new == ["slp41", "slp45"]
+        # Nobody scored these two for breathing, but a detector's events taught `crnn` there too.
+        assert new == ([] if model.card.detector == "crnn" else ["slp41", "slp45"])

@@ -72,7 +72,7 @@ def assert_same(read, written):
 @each_format
 @given(scoring=scorings, start=starts)
 def test_random_scorings_come_back_the_same(tmp_path_factory, format, scoring, start):
-    path = exported(tmp_path_factory.getbasetemp(), scoring, format, start)
+    path = exported(tmp_path_factory.mktemp("export"), scoring, format, start)
     night = read_night([path])
     assert_same(night.reference, scoring)
     assert night.start == start

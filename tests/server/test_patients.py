@@ -50,7 +50,8 @@ def test_deleting_a_patient_leaves_nothing_of_them(client, workspace, night_id):
             n for n, table in tables if session.scalar(select(func.count()).select_from(table))
         }
     folders = (workspace.settings.data_dir / name for name in ("files", "cache"))
-    assert filled == {"users", "actions", "cards"}
+    # A former patient is a hash of their code, by which the audit log is still searched.
+    assert filled == {"users", "actions", "cards", "former_patients"}
     assert [path for folder in folders for path in folder.rglob("*") if path.is_file()] == []
 
 
