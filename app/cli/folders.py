@@ -1,7 +1,8 @@
 """Reading a folder or archive of nights for a command."""
 
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from analysis.formats.source import ReadOptions
 from analysis.night import InputError, Night
 from app.cli.refusals import warn
 from app.settings import load_settings
+
+_UNUSED_FOR_S = 30 * 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class FoundNights:
 def nights_in(folder: Path, options: ReadOptions) -> Iterator[FoundNights]:
     """Prints the warnings. Signals from archives can be read only inside the block."""
     # An archive is unpacked to a new place each time, so its features would not be found again.
-    cache = load_settings().data_dir / "cache" / "folders" if folder.is_dir() else None
+    cache = _feature_cache() if folder.is_dir() else None
     with opened_nights([folder]) as pairing:
         found = FoundNights([], {})
         for files in pairing.nights:
@@ -34,3 +37,14 @@ def nights_in(folder: Path, options: ReadOptions) -> Iterator[FoundNights]:
         for warning in (*pairing.warnings, *(w for night in found.nights for w in night.warnings)):
             warn(f"Warning: {warning}")
         yield found
+
+
+def _feature_cache() -> Path:
+    """Nobody says when a folder's nights are gone, so what has long been unused is dropped."""
+    cache = load_settings().data_dir / "cache" / "folders"
+    for file in cache.rglob("*.*"):
+        with suppress(OSError):
+            status = file.stat()
+            if time.time() - max(status.st_atime, status.st_mtime) > _UNUSED_FOR_S:
+                file.unlink()
+    return cache

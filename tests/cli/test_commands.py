@@ -1,8 +1,10 @@
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 from pypdf import PdfReader
@@ -53,6 +55,15 @@ def test_a_trained_model_stands_in_for_the_shipped_one(cohort_folder, tmp_path):
     run("analyze", *cohort_folder.glob("synthetic-02*"), "--model", model, "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["detectors"]["emg-forest"]["trained_on"]
+
+
+def test_features_that_were_not_used_for_a_month_are_dropped(cohort_folder, tmp_path):
+    (cache := tmp_path / "cache" / "folders").mkdir(parents=True)
+    for days in (29, 31):
+        (cache / f"{days}.npz").touch()
+        os.utime(cache / f"{days}.npz", (time.time() - days * 86400,) * 2)
+    run("indices", cohort_folder, "--out", tmp_path / "all.csv", env=environment(tmp_path))
+    assert [(cache / name).exists() for name in ("29.npz", "31.npz")] == [True, False]
 
 
 def test_a_study_passes_over_unrelated_files_and_lists_unreadable_nights(cohort_folder, tmp_path):
