@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from analysis.night import Night, Scoring
+from analysis.night import Night, Origin, Scoring
 from app.db.tables import DraftRow, NightRow, ScoringRow, UserRow
 from app.services import audit, versions
 from app.services.draft_content import DraftContent, content_of, scoring_of, starting_point
@@ -97,8 +97,8 @@ def finish_draft(
         night, start = _start(workspace, session, row, base_id)
         stored = _draft_row(session, user, row, base_id)
         _require_revision(stored, revision)
-        if base_id and not beside_newer:
-            _require_newest(session, base_id)
+        if not beside_newer:
+            _require_newest(session, row, base_id)
         content = DraftContent.model_validate(stored.content) if stored else content_of(start)
         scoring = scoring_of(content, start, night, user.name)
         version = versions.add_version(session, user, row, scoring, base_id or None, as_reference)
@@ -140,10 +140,13 @@ def _require_revision(stored: DraftRow | None, revision: int) -> None:
         raise ConflictError("This draft was changed in another tab.")
 
 
-def _require_newest(session: Session, base_id: int) -> None:
-    children = select(ScoringRow.name, UserRow.name).join(UserRow)
-    if newer := session.execute(children.where(ScoringRow.parent_id == base_id)).first():
+def _require_newest(session: Session, night: NightRow, base_id: int) -> None:
+    edits = select(ScoringRow.name, UserRow.name).filter_by(
+        night_id=night.id, origin=Origin.EDITED, parent_id=base_id or None
+    )
+    if newer := session.execute(edits.join(UserRow)).first():
+        base = "this scoring" if base_id else "a blank scoring"
         raise ConflictError(
-            f"{newer[1]} has already made “{newer[0]}” from this scoring, and your draft lacks "
+            f"{newer[1]} has already made “{newer[0]}” from {base}, and your draft lacks "
             "those changes. Finish it beside that version, then compare the two."
         )

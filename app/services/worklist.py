@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, Text, cast, func, select
+from sqlalchemy import ColumnElement, Text, case, cast, func, select
 from sqlalchemy.orm import Session, contains_eager
 
 from analysis.measures.indices import Severity, severity_of
@@ -89,7 +89,7 @@ _SORTING = {
     Order.ADDED: NightRow.id.desc(),
     Order.PATIENT: func.lower(PatientRow.label),
     Order.DATE: NightRow.start_date.desc().nulls_last(),
-    Order.AHI: NightRow.index_value.desc().nulls_last(),
+    Order.AHI: case((JobRow.status == Status.DONE, NightRow.index_value)).desc().nulls_last(),
 }
 
 

@@ -130,6 +130,21 @@ def test_the_list_is_paged_and_searched(client, cohort_folder):
     assert names(search="%") == ([], 0)
 
 
+def test_a_night_whose_ahi_is_being_recomputed_sorts_with_those_that_have_none(
+    client, cohort_folder, work
+):
+    for name in ("synthetic-01", "synthetic-02"):
+        upload(client, list(cohort_folder.glob(f"{name}*")))
+    work()
+
+    def by_ahi():
+        return [night["id"] for night in client.get("/api/v1/nights?order=ahi").json()["items"]]
+
+    highest, lowest = by_ahi()
+    client.post(f"/api/v1/nights/{highest}/analysis")
+    assert by_ahi() == [lowest, highest]
+
+
 def test_refusals_are_one_sentence_of_json(client):
     answers = [
         client.get("/api/v1/nothing"),

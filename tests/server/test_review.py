@@ -7,11 +7,10 @@ import pytest
 from pypdf import PdfReader
 
 from analysis.formats.reading import read_night
-from app.db.tables import UserRow
 from app.services import drafts
 from app.services.drafts import Draft
-from app.services.people import User
 from tests.running import upload
+from tests.server.people import account
 
 
 class Night:
@@ -71,21 +70,28 @@ def test_a_tab_that_is_behind_cannot_overwrite_or_finish(night):
 
 
 def test_of_two_editors_the_later_is_told_and_both_versions_are_kept(night, workspace):
-    with workspace.db.write() as session:
-        session.add(row := UserRow(name="second-scorer"))
-    colleague = (workspace, User(row.id, row.name), night.id, night.imported)
+    colleague = (workspace, account(workspace, "scorer"), night.id, night.imported)
     night.save(events=[hypopnea(65)])
     theirs = drafts.open_draft(*colleague).content.model_copy(update={"events": []})
     drafts.finish_draft(*colleague, drafts.save_draft(*colleague, Draft(0, "", theirs)))
     refusal = night.finish()
-    assert (refusal.status_code, "second-scorer" in refusal.json()["detail"]) == (409, True)
+    assert (refusal.status_code, "Scorer" in refusal.json()["detail"]) == (409, True)
     night.finish(beside_newer=True, as_reference=False)
     history = [version["entry"] for version in night.get("/history")]
     assert [(e["created_by"], e["is_reference"]) for e in history] == [
         ("Owner", False),
-        ("second-scorer", True),
+        ("Scorer", True),
         ("Owner", False),
     ]
+
+
+def test_the_second_to_score_from_nothing_is_told_of_the_first(night):
+    night.draft = f"{night.address}/drafts/0"
+    assert night.finish(revision=0).status_code == 201
+    night.save(events=[hypopnea(65)])
+    refusal = night.finish()
+    assert (refusal.status_code, "a blank scoring" in refusal.json()["detail"]) == (409, True)
+    assert night.finish(beside_newer=True).status_code == 201
 
 
 def test_an_old_version_is_restored_as_a_new_one(night):
