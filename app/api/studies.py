@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
+from analysis.night.bounds import Bounds
 from analysis.physiology.views import View
 from analysis.results.summary import summarise
 from analysis.studies.settings import Control, StudySettings
@@ -13,7 +14,6 @@ from app.api.dependencies import CurrentUser, CurrentWorkspace
 from app.api.downloads import download_response
 from app.api.training_options import TrainingOptions
 from app.services import studies, study_outputs
-from app.services.cohorts import ChosenNight
 from app.services.jobs import Status
 from app.services.studies import StudyEntry
 
@@ -42,8 +42,16 @@ class StudyItem(BaseModel):
     started_at: dt.datetime = Field(description="UTC")
 
 
+class StudiedNight(BaseModel):
+    id: int
+    name: str
+    patient: str
+    scoring_ids: list[int] = Field(description="The reference, then whichever gave the stages")
+    bounds: Bounds
+
+
 class StudyDetail(StudyItem):
-    nights: list[ChosenNight]
+    nights: list[StudiedNight]
     results: dict[str, Any] | None = Field(description="As results.json, once it is done")
 
 
@@ -67,7 +75,8 @@ def get_study(study_id: int, workspace: CurrentWorkspace, user: CurrentUser) -> 
     entry = studies.find_study(workspace, study_id)
     done = entry.job.status is Status.DONE
     results = study_outputs.study_summary(workspace, user, study_id) if done else None
-    return StudyDetail(**dict(_item(entry)), nights=entry.request.nights, results=results)
+    nights = [StudiedNight.model_validate(n, from_attributes=True) for n in entry.request.nights]
+    return StudyDetail(**dict(_item(entry)), nights=nights, results=results)
 
 
 @router.delete("/{study_id}", status_code=204)

@@ -9,7 +9,7 @@ from analysis.night import InputError, Recording, Role
 from app.db.tables import NightRow
 from app.services import audit, jobs, montages
 from app.services.jobs import JobKind
-from app.services.nights import READ_OPTIONS, night_row, recording_of, signal_files
+from app.services.nights import READ_OPTIONS, night_row, options_of, recording_of, signal_files
 from app.services.people import User
 from app.services.workspace import Workspace
 
@@ -30,7 +30,7 @@ class Channels:
 def night_channels(workspace: Workspace, night_id: int) -> Channels:
     with workspace.db.read() as session:
         row = night_row(session, night_id)
-        options = READ_OPTIONS.validate_python(row.read_options)
+        options = options_of(row)
         recording = _recording(workspace, row)
     return Channels(recording, options.roles, options.derivations is not None)
 
@@ -51,7 +51,7 @@ def correct_channels(
     with workspace.db.read() as session:
         row = night_row(session, night_id)
         labels = [channel.label for channel in _recording(workspace, row).channels]
-        files, before = signal_files(workspace, row), READ_OPTIONS.validate_python(row.read_options)
+        files, before = signal_files(workspace, row), options_of(row)
     if unknown := set(roles) - set(labels):
         raise InputError(f"This night has no channel called {min(unknown)!a}.")
     plain = replace(before, roles={}, derivations=None)

@@ -1,4 +1,4 @@
-"""Stored nights as a cohort, held to the scoring versions that they had when it was chosen."""
+"""Stored nights as a cohort, held to their scorings, bounds and channels when it was chosen."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from analysis.formats.source import ReadOptions
 from analysis.night import InputError, Night, Origin
 from analysis.night.bounds import Bounds
 from analysis.studies.cohort import Cohort, gather_cohort
 from app.db.tables import NightRow, ScoringRow
-from app.services.nights import load_night, night_row, reference_row, staging_row
+from app.services.nights import load_night, night_row, options_of, reference_row, staging_row
 from app.services.scores import distinct
 from app.services.scoring_rows import load_scoring
 from app.services.workspace import Workspace
@@ -25,6 +26,8 @@ class ChosenNight:
     # The reference, and then whichever scoring gives the stages.
     scoring_ids: tuple[int, ...]
     bounds: Bounds
+    # None in what was stored without them; the night's present ones are then used.
+    options: ReadOptions | None = None
 
 
 def choose_nights(session: Session, night_ids: Sequence[int] = ()) -> list[ChosenNight]:
@@ -42,14 +45,13 @@ def choose_nights(session: Session, night_ids: Sequence[int] = ()) -> list[Chose
         used = dict.fromkeys((reference_row(session, row.id), staging_row(session, row.id)))
         ids = tuple(scoring.id for scoring in used if scoring and scoring.origin != Origin.DETECTOR)
         names.add(name := distinct(row.name, names))
-        chosen.append(
-            ChosenNight(row.id, name, patients[row.patient_id], ids, Bounds(**row.bounds))
-        )
+        patient, bounds = patients[row.patient_id], Bounds(**row.bounds)
+        chosen.append(ChosenNight(row.id, name, patient, ids, bounds, options_of(row)))
     return chosen
 
 
 def load_chosen(workspace: Workspace, session: Session, chosen: ChosenNight) -> Night:
-    night = load_night(workspace, session, night_row(session, chosen.id))
+    night = load_night(workspace, session, night_row(session, chosen.id), chosen.options)
     rows = (session.get_one(ScoringRow, scoring_id) for scoring_id in chosen.scoring_ids)
     return replace(
         night,

@@ -1,6 +1,5 @@
 """A stored night, as the engine's `Night`."""
 
-import json
 from functools import lru_cache
 from pathlib import Path
 
@@ -56,14 +55,16 @@ def staging_row(session: Session, night_id: int) -> ScoringRow | None:
     return session.scalar(best_first.limit(1))
 
 
-def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
+def load_night(
+    workspace: Workspace, session: Session, row: NightRow, options: ReadOptions | None = None
+) -> Night:
     """With its reference and its stages. Scorings come from rows, never from files."""
     used = (reference_row(session, row.id), staging_row(session, row.id))
     scorings = [scoring for scoring in dict.fromkeys(used) if scoring]
     return Night(
         name=row.name,
         patient=patient_of(row.patient),
-        recording=recording_of(workspace, row),
+        recording=recording_of(workspace, row, options),
         scorings=tuple(load_scoring(session, scoring) for scoring in scorings),
         start=start_of(row),
         warnings=tuple(row.warnings),
@@ -71,9 +72,16 @@ def load_night(workspace: Workspace, session: Session, row: NightRow) -> Night:
     )
 
 
-def recording_of(workspace: Workspace, row: NightRow) -> Recording | None:
-    files = signal_files(workspace, row)
-    return _open(files, json.dumps(row.read_options), workspace.cache_folder(row.id))
+def options_of(row: NightRow) -> ReadOptions:
+    return READ_OPTIONS.validate_python(row.read_options)
+
+
+def recording_of(
+    workspace: Workspace, row: NightRow, options: ReadOptions | None = None
+) -> Recording | None:
+    """`options` stand in for the night's present channel corrections."""
+    chosen = READ_OPTIONS.dump_json(options or options_of(row))
+    return _open(signal_files(workspace, row), chosen, workspace.cache_folder(row.id))
 
 
 def signal_files(workspace: Workspace, row: NightRow) -> tuple[SourceFile, ...]:
@@ -93,6 +101,6 @@ def close_recordings() -> None:
 
 
 @lru_cache(maxsize=_OPEN_RECORDINGS)
-def _open(files: tuple[SourceFile, ...], options: str, cache_folder: Path) -> Recording | None:
+def _open(files: tuple[SourceFile, ...], options: bytes, cache_folder: Path) -> Recording | None:
     """Stored files never change, and finding the gaps in a large one takes a pass over it."""
     return read_recording(files, READ_OPTIONS.validate_json(options), cache_folder)

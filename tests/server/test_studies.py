@@ -42,7 +42,11 @@ def test_a_study_survives_cancelling_and_a_crash_and_repeats_exactly(
     assert len(results["detectors"]["stage-rule"]["per_patient"]) == 3
     assert results["controls"]["stage-shuffle"]["mcc"] is not None
 
-    # A later edit of a reference does not change what the study was run on.
+    # A later edit of a reference or of channels does not change what the study was run on.
+    client.put(
+        f"{API}/nights/{nights[1]}/channels",
+        json={"roles": {"Thermistor": "snore", "SpO2": "other"}},
+    )
     client.post(f"{API}/nights/{nights[0]}/drafts/0/finish", json={"revision": 0})
     again = client.post(f"{study}/repeat").json()["id"]
     work()
