@@ -9,8 +9,9 @@ SHIPPED := stage-rule context context-stage eeg-forest eeg-stage-forest crnn
 run: $(VENV)/.runs
 	$(BIN)/apneascope serve $(ARGS)
 
+# Three at a time fill two cores, since many tests wait for a server. In order, the slow ones go first.
 test: $(VENV)/.develops
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.develops
 	$(BIN)/ruff check .
