@@ -1,5 +1,7 @@
 """The `apneascope` command. Each command imports what it needs when it runs, to start quickly."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -57,4 +59,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A label that the terminal cannot spell must not end the command.
             stream.reconfigure(errors="backslashreplace")
+    # Spares the last search for garbage, which is slow with this many libraries loaded.
+    atexit.register(gc.freeze)
     commands(prog_name="apneascope")
