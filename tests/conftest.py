@@ -1,5 +1,6 @@
 """What tests may need beyond Python: real recordings, Chromium, Postgres and Redis."""
 
+import gc
 import os
 import uuid
 from pathlib import Path
@@ -26,6 +27,11 @@ settings.load_profile("seeded")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    """The libraries are imported by now, and need not be searched for garbage again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

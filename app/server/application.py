@@ -27,7 +27,7 @@ def create_app(workspace: Workspace, listening_on: str = "") -> FastAPI:
     app.include_router(api.router)
     pages = app.state.pages = create_pages()
     app.router.default = _pages_or_nothing(pages)
-    app.add_middleware(Gate, workspace=workspace, names=own_names(workspace.settings, listening_on))
+    app.add_middleware(Gate, names=own_names(workspace.settings, listening_on))
     app.add_middleware(Watch)
     app.add_middleware(ProtectiveHeaders, script_hashes=pages.csp_hashes())
     return app

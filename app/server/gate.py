@@ -20,9 +20,8 @@ _FOREIGN_HOST = "This server does not go by that name: add it to APNEASCOPE_ALLO
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, workspace: Workspace, names: set[str]) -> None:
+    def __init__(self, app: ASGIApp, names: set[str]) -> None:
         self._app = app
-        self._workspace = workspace
         self._names = names
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -36,11 +35,12 @@ class Gate:
         if scope["path"] in OPEN_PATHS:
             answer = self._app if _is_small(request) else problem(413, "That is no sign-in form.")
             return await answer(scope, receive, send)
-        outcome = await run_in_threadpool(self._admit, request)
+        workspace = request.app.state.workspace
+        outcome = await run_in_threadpool(self._admit, workspace, request)
         if isinstance(outcome, Response):
             return await outcome(scope, receive, send)
         request.state.user = outcome
-        with visiting(Visit(self._workspace, outcome)):
+        with visiting(Visit(workspace, outcome)):
             return await self._app(scope, receive, send)
 
     def _refuse_foreign(self, request: Request) -> Response | None:
@@ -52,7 +52,7 @@ class Gate:
             return problem(403, "This request came from another site.")
         return None
 
-    def _admit(self, request: Request) -> User | Response:
+    def _admit(self, workspace: Workspace, request: Request) -> User | Response:
         path = request.scope["path"]
         for_people = request.method == "GET" and not path.startswith(("/api", "/_", "/openapi"))
         if for_people and (token := request.query_params.get("token")):
@@ -60,9 +60,9 @@ class Gate:
             return sign_in.exchange_token(request, token, f"{back_to.path}?{back_to.query}")
         user = None
         if (token := _bearer_token(request)) is not None:
-            user = tokens.user_for_token(self._workspace, token)
+            user = tokens.user_for_token(workspace, token)
         elif secret := request.cookies.get(sign_in.COOKIE):
-            user = sign_ins.user_for_cookie(self._workspace, secret)
+            user = sign_ins.user_for_cookie(workspace, secret)
         if user:
             return user
         if for_people:

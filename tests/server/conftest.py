@@ -1,5 +1,7 @@
 """The whole application in this process, once on each database."""
 
+from contextlib import closing
+
 import pytest
 from fastapi.testclient import TestClient
 
@@ -23,9 +25,21 @@ def workspace(settings):
     workspace.close()
 
 
+@pytest.fixture(scope="session")
+def app(tmp_path_factory):
+    """One for all, since building its routes takes longer than most tests do."""
+    with closing(
+        open_workspace(
+            Settings(data_dir=tmp_path_factory.mktemp("app"), database_url="", broker_url="")
+        )
+    ) as first:
+        return create_app(first)
+
+
 @pytest.fixture
-def stranger(workspace):
-    return TestClient(create_app(workspace), HOME, follow_redirects=False)
+def stranger(app, workspace):
+    app.state.workspace = workspace
+    return TestClient(app, HOME, follow_redirects=False)
 
 
 @pytest.fixture
