@@ -48,8 +48,8 @@ def channel_note(channels: Sequence[Channel], trained_on: Sequence[str]) -> str:
     if set(used) <= set(trained_on):
         return f"Ran on {', '.join(used)}."
     return (
-        f"Ran on {', '.join(used)}, which its model was not trained on "
-        f"(it learned from {', '.join(trained_on)})."
+        f"Ran on {', '.join(used)}, which may not match the derivations that its model learned "
+        f"from ({', '.join(trained_on)})."
     )
 
 

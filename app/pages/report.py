@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
+from analysis.night import InputError
 from app.figures import index_tables, wording
 from app.figures.wording import Table
 from app.pages import widgets
@@ -67,8 +68,10 @@ def sign(
     visit: Visit, _clicks: int, name: str, words: str, seen: dict[str, Any], night_id: int
 ) -> None:
     clicked()
+    if not (name or "").strip():
+        raise InputError("Enter your name: it is printed under the report.")
     revision = _save(visit, night_id, words, seen)["revision"]
-    reports.sign(visit.workspace, visit.user, night_id, name or "", revision)
+    reports.sign(visit.workspace, visit.user, night_id, name, revision)
     notify("The report is signed.")
     refresh_page()
 
@@ -101,7 +104,7 @@ def _interpretation(visit: Visit, state: ReportState, footing: str) -> Component
 def _signing(visit: Visit, night_id: int, state: ReportState) -> Component:
     earlier = next((r.signer for r in state.signed if r.account == visit.user.name), None)
     named = visit.user.role is not None
-    name = visit.user.name if named else earlier or visit.user.name
+    name = visit.user.name if named else earlier or ""
     form = [
         dmc.TextInput(id="signer", label="Your name", value=name, w=280, disabled=named),
         dmc.Button("Sign the report", id="sign"),

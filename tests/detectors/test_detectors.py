@@ -60,7 +60,7 @@ def test_a_forest_has_no_opinion_on_flat_missing_or_unscored_epochs():
 def test_a_single_eeg_model_runs_on_the_most_central_lead_and_says_that_it_is_new():
     leads = [eeg(noise(30), derivation=name) for name in ("O2-M1", "C3-M2")]
     (note,) = detect("eeg-forest", scored_night(recording=recording_of(*leads))).notes
-    assert note.startswith("Ran on C3-M2, which its model was not trained on")
+    assert note.startswith("Ran on C3-M2, which may not match the derivations")
     assert detect("eeg-forest", patient(3)).notes == ("Ran on C4-M1.",)
 
 

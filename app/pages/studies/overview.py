@@ -47,7 +47,9 @@ def page(visit: Visit, _query: dict[str, str]) -> list[Any]:
         link = dcc.Link("Go to the nights", "/", className="button")
         return [
             widgets.heading("Studies"),
-            widgets.empty_state("Nothing to study yet", advice, link),
+            html.Section(
+                widgets.empty_state("Nothing to study yet", advice, link), className="card"
+            ),
         ]
     stored = scores.stored_scores(visit.workspace)
     return [
