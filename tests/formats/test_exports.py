@@ -183,6 +183,24 @@ def test_csv_holds_no_formula_and_survives_a_european_spreadsheet(tmp_path):
     assert_same(read_night([path]).reference, SCORING)
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda rows: [["Second scoring"], [], *rows, ["  "]],
+        lambda rows: [[name.title().replace("_", " ") for name in rows[0]], *rows[1:]],
+        lambda rows: [["", *reversed(row)] for row in rows],
+        lambda rows: [row[:-1] for row in rows],
+    ],
+    ids=["title", "headings", "order", "column-gone"],
+)
+def test_an_edited_csv_still_tells_what_was_not_assessed(tmp_path, edit):
+    path = exported(tmp_path, replace(SCORING, unassessed=frozenset({3})), ScoringFormat.CSV)
+    rows = list(csv.reader(io.StringIO(path.read_text("utf-8-sig"))))
+    path.write_text("\n".join(map(",".join, edit(rows))), "utf-8")
+    read = read_night([path]).reference
+    assert (read.unassessed, [event.onset_s for event in read.breathing]) == ({3}, [31.25, 60])
+
+
 def test_a_workbook_keeps_numbers_as_numbers_and_text_as_text():
     texts = ["=1+1", "{=A1}", "https://example.org", "007", "Łódź", "<r>a & b</r>"]
     rows = [("patient", "ahi", "odi"), *((text, 14.82, None) for text in texts)]

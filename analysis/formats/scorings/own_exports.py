@@ -17,6 +17,7 @@ from analysis.formats.scorings.xml_tree import field, xml_root
 from analysis.formats.source import SourceFile
 from analysis.formats.text import parse_number, printable
 from analysis.night import EventKind, Start
+from analysis.night.words import words
 
 # Subfields of an EDF+ header's recording field.
 EDF_EQUIPMENT = "apneascope-scoring"
@@ -34,6 +35,8 @@ GUARDED_LABEL = re.compile(r"'+[=+@-]")
 
 _KINDS = {kind.caption: kind for kind in EventKind}
 _CSV_OPENING = re.compile('"?' + '"?([,;\t])"?'.join(CSV_HEADER))
+_LAST_HEADING = re.compile("original.label", re.IGNORECASE)
+_HEADER_WITHIN_CHARACTERS, _HEADER_WITHIN_ROWS = 5000, 20
 _RECORDING_FIELD = slice(88, 168)
 
 
@@ -60,12 +63,11 @@ def read_edf(file: SourceFile, notes: EdfAnnotations, start: Start | None) -> An
 
 def read_csv(document: Document) -> Annotations | None:
     """Also after a spreadsheet has saved it again, with semicolons or as a workbook."""
-    rows = _csv_rows(document)
-    if not rows or tuple(rows[0][: len(CSV_HEADER)]) != CSV_HEADER:
+    rows = _own_columns(_csv_rows(document))
+    if rows is None:
         return None
     file, items, zero, covers_breathing = document.file, [], None, False
-    for row in filter(any, rows[1:]):
-        onset, duration, name, timed, label, *_ = *row, *[""] * len(CSV_HEADER)
+    for onset, duration, name, timed, label in rows:
         if name == CSV_START:
             zero = _start(file, label)
         elif name == CSV_BREATHING:
@@ -96,16 +98,30 @@ def read_xml(document: Document) -> Annotations | None:
 
 
 def _csv_rows(document: Document) -> list[Row]:
-    if document.is_workbook:
-        return document.sheets[0] if document.sheets else []
+    if not document.is_workbook and not _LAST_HEADING.search(
+        document.text, 0, _HEADER_WITHIN_CHARACTERS
+    ):
+        return []
     # The header gives the delimiter: counting would be misled by labels full of semicolons.
     opening = _CSV_OPENING.match(document.text)
     if opening is None:
-        return []
+        return document.sheets[0] if document.sheets else []
     try:
         return list(csv.reader(io.StringIO(document.text), delimiter=opening[1], strict=True))
     except csv.Error as error:
         raise document.file.error(f"is not a readable table ({error})") from None
+
+
+def _own_columns(rows: list[Row]) -> list[Row] | None:
+    """What stands under our headings, wherever an editor has moved them."""
+    wanted = [words(heading) for heading in CSV_HEADER]
+    for number, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
+        headings = [words(cell) for cell in row]
+        if all(heading in headings for heading in wanted):
+            places = [headings.index(heading) for heading in wanted]
+            filled = (row for row in rows[number + 1 :] if "".join(row).strip())
+            return [[row[at] if at < len(row) else "" for at in places] for row in filled]
+    return None
 
 
 def _annotation(
@@ -128,7 +144,7 @@ def _span(file: SourceFile, onset: str, duration: str) -> tuple[float, float]:
 
 
 def _start(file: SourceFile, text: str) -> Start:
-    date, _, time = text.partition("T")
+    date, _, time = text.replace(" ", "T").partition("T")
     try:
         day = dt.date.fromisoformat(date) if date else None
         start = Start(dt.time.fromisoformat(time).replace(tzinfo=None), day)

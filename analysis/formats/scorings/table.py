@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from analysis.formats.scorings.annotations import Annotation, Annotations
 from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, stage_of
+from analysis.formats.scorings.own_exports import NOT_ASSESSED
 from analysis.formats.scorings.stage_codes import ask_for_scheme, decode_stages, stage_code
 from analysis.formats.scorings.table_columns import Header, find_header
 from analysis.formats.scorings.table_numbers import ungrouped
@@ -187,7 +188,9 @@ class _Table:
             onset = self._time(number, row, "onset")
             timed = self.header.cell(row, "timed").lower() not in ("no", "false", "0")
             length_s = self._length_s(number, row, onset)
-            rows.append((onset, Annotation(0.0, length_s, label, meanings.get(label), timed)))
+            annotation = Annotation(0.0, length_s, label, meanings.get(label), timed)
+            # From an export of ours that was edited beyond recognition.
+            rows.append((onset, replace(annotation, unassessed=label == NOT_ASSESSED)))
         return self._placed(rows)
 
     def _refuse_split_numbers(self) -> None:
