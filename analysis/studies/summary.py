@@ -93,6 +93,8 @@ def _explanations(found: Explanations) -> dict[str, Any]:
         summary["kernel_spectra"] = {
             "frequencies_hz": FREQUENCIES_HZ.tolist(),
             "top_z": spectra.top_z.round(3).tolist(),
+            "commonest_peak_hz": spectra.commonest_peak_hz,
+            "sharing_that_peak": spectra.sharing_that_peak,
             "correlation_within_folds": spectra.within_folds,
             "correlation_between_folds": spectra.between_folds,
             "correlation_of_top_kernels": spectra.top_between_folds,

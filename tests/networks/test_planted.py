@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
+from analysis.detectors.explanations import FoldLesions
 from analysis.detectors.networks.crnn import timed_events
 from analysis.detectors.networks.signals import epoch_waveforms
 from analysis.detectors.registry import detector_named
@@ -16,7 +17,7 @@ from analysis.signals.noise import BandNoise
 from analysis.signals.quality import usable_epochs
 from analysis.signals.subbands import subbands
 from analysis.studies.design import Design
-from analysis.studies.experiments.lesioning import FREQUENCIES_HZ, amplitude_spectra
+from analysis.studies.experiments.lesioning import FREQUENCIES_HZ, amplitude_spectra, kernel_spectra
 from analysis.studies.experiments.masking import CENTRES_HZ, masked_nights
 from analysis.studies.folding import run_task
 from analysis.studies.settings import Experiment, StudySettings
@@ -43,6 +44,14 @@ def test_the_cnn_learns_a_narrow_band_and_both_explanations_point_at_it():
     peak_hz = FREQUENCIES_HZ[amplitude_spectra(result.lesions)[0].argmax()]
     assert BAND_HZ[0] - 1 <= peak_hz <= BAND_HZ[1] + 1
     assert result.lesions.mcc_lost[0] > 0.3
+
+
+def test_a_band_that_many_kernels_share_is_named_though_none_of_them_ranks_first():
+    seconds = np.arange(35) / 125
+    kernels = [tuple(np.cos(2 * np.pi * hz * seconds)) for hz in (32, 14.5, 15, 23, 15.5)]
+    spectra = kernel_spectra([FoldLesions(0, (0.6, 0.1, 0.1, 0.05, 0.0), tuple(kernels))])
+    assert spectra.sharing_that_peak == 3
+    assert spectra.commonest_peak_hz == pytest.approx(15, abs=0.5)
 
 
 def test_the_crnn_finds_planted_events_and_those_across_a_frames_edge():

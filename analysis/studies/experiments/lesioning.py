@@ -17,6 +17,7 @@ from analysis.studies.cohort import Member
 from analysis.studies.experiments.sample import counts_on, mean_mcc
 
 TOP_RANKS = 3
+SAME_PEAK_WITHIN_HZ = 1.0
 _POINTS = 2 * WAVEFORM_RATE_HZ
 FREQUENCIES_HZ = rfftfreq(_POINTS, 1 / WAVEFORM_RATE_HZ)
 
@@ -31,6 +32,9 @@ class KernelSpectra:
     within_folds: float
     between_folds: float | None
     top_between_folds: float | None
+    # Where most kernels peak, and how many do. Ranks and z-scores both hide what many share.
+    commonest_peak_hz: float
+    sharing_that_peak: int
 
 
 def lesion_fold(
@@ -66,6 +70,9 @@ def kernel_spectra(folds: Sequence[FoldLesions]) -> KernelSpectra:
     first = np.diff(owners, prepend=-1) > 0
     apart = owners[:, None] != owners
     several = len(folds) > 1
+    peaks_hz = FREQUENCIES_HZ[every.argmax(axis=1)]
+    alike = np.abs(peaks_hz[:, None] - peaks_hz) <= SAME_PEAK_WITHIN_HZ
+    shared_hz = peaks_hz[alike[alike.sum(axis=1).argmax()]]
     return KernelSpectra(
         top_z=(top - every.mean(axis=0)) / np.maximum(every.std(axis=0), 1e-12),
         correlations=correlations,
@@ -74,4 +81,6 @@ def kernel_spectra(folds: Sequence[FoldLesions]) -> KernelSpectra:
         top_between_folds=float(correlations[apart & np.outer(first, first)].mean())
         if several
         else None,
+        commonest_peak_hz=float(np.median(shared_hz)),
+        sharing_that_peak=len(shared_hz),
     )

@@ -53,8 +53,9 @@ def _ranks(detector: str, folds: Sequence[FoldLesions]) -> Section:
     caption = (
         "Each of the first layer's kernels was set to zero in turn. A cell is the MCC that the "
         "fold's test patients (five at most) then lost, the costliest kernel first. A few blue "
-        "rows mean that a few kernels do the work; "
-        " a negative figure is a kernel that did harm."
+        "rows mean that a few kernels cannot be spared; a negative figure is a kernel that did "
+        "harm. Kernels that pass the same band cover for each other and so rank low, even if that "
+        "band holds the events: check against masking."
     )
     rows = [(str(rank + 1), *(cell(value, 3) for value in lost[rank])) for rank in ranks]
     data = Table(("Rank", *(f"Fold {n}" for n in numbers)), rows, range(len(folds) + 1))
@@ -82,8 +83,10 @@ def _top_kernels(detector: str, spectra: KernelSpectra) -> Section:
     caption = (
         "The amplitude spectra of the three costliest kernels, scaled to unit energy and averaged "
         "over folds, as z-scores against all kernels of all folds. Where a line rises above the "
-        "grey band (±1.96), the "
-        "important kernels pass that frequency far more than kernels usually do."
+        "grey band (±1.96), the important kernels pass that frequency far more than kernels "
+        "usually do. What most kernels share does not show here: "
+        f"{spectra.sharing_that_peak} of all {len(spectra.correlations)} peak near "
+        f"{spectra.commonest_peak_hz:.0f} Hz, and no other peak is commoner."
     )
     rows = [
         (f"{hz:g}", *(cell(z, 3) for z in own))
