@@ -50,4 +50,5 @@ def test_an_unscored_psg_is_read_automatically_and_can_be_signed(real_data, page
     page.get_by_role("button", name="Sign the report").click()
     expect(page.locator("#signed-reports")).to_contain_text("Current")
     text = downloaded_pdf_text(page)
-    assert all(w in text for w in ("AUTOMATIC SCORING", "Obstructive events in REM.", "The signer"))
+    assert all(w in text for w in ("AUTOMATIC SCORING", "Obstructive events in REM.", "Signed by"))
+    assert "The signer" in text
