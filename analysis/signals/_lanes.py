@@ -2,7 +2,7 @@
 
 LLVM turns each operation into one AVX-512 instruction, or into whatever the processor has instead,
 so nothing is compiled at install time. Numba's own vectoriser gives up on the entropy loop, whose
-rows come from table look-ups and depend on each other.
+rows come from table look-ups.
 """
 
 import operator
@@ -66,13 +66,13 @@ def zero(typing_context: Any) -> Any:
 
 
 @_intrinsic
-def shift_down(typing_context: Any, lanes: Any) -> Any:
-    """Each word shifted right by one bit."""
+def ones_in(typing_context: Any, word: Any) -> Any:
+    """The bits that are set in a single word."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.lshr(arguments[0], ir.Constant(_VECTOR, [1] * LANE_COUNT))
+        return builder.ctpop(arguments[0])
 
-    return _LANES(lanes), emit
+    return types.uint64(types.uint64), emit
 
 
 def _llvm_call(name: str, returns: Any) -> Any:

@@ -1,13 +1,12 @@
 """Exact sample entropy, counted with bitsets.
 
-Call row i the set of j with |x[i] - x[j]| < r. Those j are a run in sorted order, so row i is the
-XOR of two prefixes of that order. Templates at i and j match for k samples where row i, row i + 1
-shifted by one, ... row i + k - 1 shifted by k - 1 all have bit j set.
+A sample's neighbours, those within r of it, are a run in sorted order. So the templates are sorted
+by their first sample and cut into blocks, one bit for each, and a block meets only the templates
+whose run reaches it. The matrix is symmetric, so each pair is counted at its later template.
 
-Columns are taken a vector's worth at a time. Such a block has only about 500 distinct prefixes, a
-32 kB table that stays in the fastest cache. Neighbouring words overlap by m samples, so a shift
-never has to carry between words. The matrix is symmetric, so a block visits only the rows up to
-its own.
+For each of a template's other m places, the block's members are sorted by their sample at that
+place, and every prefix of that order is kept as a bitset: 32 kB, which stays in the cache. The
+members that match a template at that place are the XOR of two prefixes.
 """
 
 from typing import Any
@@ -16,12 +15,13 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.signals._lanes import LANE_COUNT, load, popcount, shift_down, store, total, zero
+from analysis.signals._lanes import LANE_COUNT, load, ones_in, popcount, store, total, zero
 
 __all__ = ["sample_entropy"]
 
 _MAX_TEMPLATE_LENGTH = 32
 _WORD_BITS = 64
+_BLOCK = LANE_COUNT * _WORD_BITS
 _ROWS_PER_BATCH = 32
 
 
@@ -55,57 +55,48 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> NDArray[np.float
 
 @njit(cache=True, nogil=True)
 def _count_pairs(rows: Any, orders: Any, tolerances: Any, m: int, pairs: Any) -> None:
-    """Fill `pairs` with each row's ordered pairs of matching templates of length m and m + 1."""
+    """Fill `pairs` with each row's pairs of matching templates of length m and m + 1."""
     size = rows.shape[1]
-    templates = size - m
-    stride = _WORD_BITS - m
-    width = LANE_COUNT * stride
-    sample_bits = _sample_bits(stride, m)
-    prefixes = _aligned_table(width + m + 1)
-    columns = _aligned_table(1)
-    prefix_of_rank = np.empty(size + 1, np.uint16)
-    low, high = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    leading = _leading_bits()
+    prefixes = _aligned_table(m * (_BLOCK + 1))
+    held = np.empty((m, size // _WORD_BITS + 1, 2), np.uint64)
+    ranks, runs = np.empty(size, np.uint32), np.empty((size, 2), np.uint32)
     for number in range(len(rows)):
         order = orders[number]
         ascending = rows[number][order]
         if not (0 < tolerances[number] < np.inf and ascending[0] < ascending[-1]):
             continue
-        _find_neighbour_ranks(ascending, order, tolerances[number], low, high)
-        shorter = longer = -templates  # takes out the self-matches
-        for first in range(0, templates, width):
-            stop = min(first + width, templates)
-            _fill_prefixes(order, first, stop + m, sample_bits, prefixes, prefix_of_rank)
-            for lane in range(LANE_COUNT):
-                used = min(max(stop - first - lane * stride, 0), stride)
-                columns[0, lane] = (np.uint64(1) << np.uint64(used)) - np.uint64(1)
-            above = _count_block(prefixes, prefix_of_rank, low, high, columns, 0, first, m)
-            square = _count_block(prefixes, prefix_of_rank, low, high, columns, first, stop, m)
-            shorter += 2 * above[0] + square[0]
-            longer += 2 * above[1] + square[1]
-        pairs[number, 0], pairs[number, 1] = shorter, longer
+        _find_runs(ascending, order, tolerances[number], ranks, runs)
+        for first in range(0, size, _BLOCK):
+            members = order[first : first + _BLOCK]
+            for place in range(m):
+                _fill_prefixes(members, ranks, place, leading, held, prefixes)
+            shorter, longer = _count_block(order, first, runs, leading, held, prefixes)
+            pairs[number, 0] += shorter
+            pairs[number, 1] += longer
 
 
 @njit(cache=True, nogil=True)
 def _aligned_table(row_count: int) -> Any:
-    """Zeroed rows that each fill one cache line."""
-    words = np.zeros((row_count + 1) * LANE_COUNT, np.uint64)
+    """Zeroed rows that do not straddle cache lines."""
+    words = np.zeros(row_count * LANE_COUNT + 8, np.uint64)
     skip = (-np.int64(words.ctypes.data) % 64) // 8
     return words[skip : skip + row_count * LANE_COUNT].reshape(row_count, LANE_COUNT)
 
 
 @njit(cache=True, nogil=True)
-def _sample_bits(stride: int, m: int) -> Any:
-    """For each sample of a block, the one or two bits that stand for it."""
-    bits = _aligned_table(LANE_COUNT * stride + m)
-    for lane in range(LANE_COUNT):
-        for bit in range(_WORD_BITS):
-            bits[lane * stride + bit, lane] = np.uint64(1) << np.uint64(bit)
-    return bits
+def _leading_bits() -> Any:
+    """Row k has the first k bits set."""
+    leading = _aligned_table(_BLOCK + 1)
+    for bit in range(_BLOCK):
+        store(leading, bit + 1, load(leading, bit))
+        leading[bit + 1, bit // _WORD_BITS] |= np.uint64(1) << np.uint64(bit % _WORD_BITS)
+    return leading
 
 
 @njit(cache=True, nogil=True)
-def _find_neighbour_ranks(ascending: Any, order: Any, r: float, low: Any, high: Any) -> None:
-    """Sample i is within r of the samples ranked low[i] up to, not including, high[i]."""
+def _find_runs(ascending: Any, order: Any, r: float, ranks: Any, runs: Any) -> None:
+    """Sample i is within r of the samples ranked runs[i, 0] up to, not including, runs[i, 1]."""
     size = np.uint64(len(ascending))
     ends = np.full(len(ascending), size, np.uint32)
     rank = end = np.uint64(0)
@@ -121,63 +112,79 @@ def _find_neighbour_ranks(ascending: Any, order: Any, r: float, low: Any, high: 
     for index in range(len(ascending)):
         ended += runs_ending[index]
         sample = np.uint64(order[index])
-        low[sample], high[sample] = ended, ends[index]
+        ranks[sample], runs[sample, 0], runs[sample, 1] = index, ended, ends[index]
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _prefix_below(held: Any, place: int, rank: int) -> Any:
+    """The row of `prefixes` with the members whose sample at this place ranks below `rank`."""
+    word, bit = np.uint64(rank) >> np.uint64(6), np.uint64(rank) & np.uint64(63)
+    at = np.uint64(place)
+    return held[at, word, 1] + ones_in(held[at, word, 0] & ((np.uint64(1) << bit) - np.uint64(1)))
 
 
 @njit(cache=True, nogil=True)
 def _fill_prefixes(
-    order: Any, first: int, stop: int, sample_bits: Any, prefixes: Any, prefix_of_rank: Any
+    members: Any, ranks: Any, place: int, leading: Any, held: Any, prefixes: Any
 ) -> None:
-    """prefixes[prefix_of_rank[k]] becomes the block's samples among the k smallest."""
-    members = np.empty(len(prefixes), np.uint64)
-    count = np.uint64(0)
-    for rank in range(len(order)):
-        prefix_of_rank[rank] = count
-        offset = np.uint64(order[rank] - first)
-        members[count] = offset
-        count += np.uint64(offset < np.uint64(stop - first))
-    prefix_of_rank[len(order)] = count
+    """`place` 0 is a template's second sample.
+
+    held[place] has a bit for each rank that a member holds there, in words that are each paired
+    with the row of `prefixes` at which they begin.
+    """
+    templates = len(ranks) - len(held)
+    held[place] = 0
+    for template in members:
+        if template < templates:
+            rank = np.uint64(ranks[np.uint64(template + place + 1)])
+            held[place, rank >> np.uint64(6), 0] |= np.uint64(1) << (rank & np.uint64(63))
+    row = np.uint64(place * (_BLOCK + 1))
+    for word in range(held.shape[1]):
+        held[place, word, 1] = row
+        row += ones_in(held[place, word, 0])
+    for bit in range(len(members)):
+        if members[bit] < templates:
+            below = _prefix_below(held, place, ranks[np.uint64(members[bit] + place + 1)])
+            store(prefixes, below + np.uint64(1), load(leading, bit) ^ load(leading, bit + 1))
     prefix = zero()
-    for member in range(stop - first):
-        prefix = prefix ^ load(sample_bits, members[member])
-        store(prefixes, member + 1, prefix)
+    for later in range(place * (_BLOCK + 1) + 1, np.int64(row) + 1):
+        prefix = prefix ^ load(prefixes, later)
+        store(prefixes, later, prefix)
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _row(prefixes: Any, prefix_of_rank: Any, low: Any, high: Any, sample: int) -> Any:
-    at = np.uint64(sample)
-    return load(prefixes, prefix_of_rank[low[at]]) ^ load(prefixes, prefix_of_rank[high[at]])
+def _near(runs: Any, held: Any, prefixes: Any, template: int, place: int) -> Any:
+    """The members that match a template at one place."""
+    sample = np.uint64(template + place + 1)
+    low, high = (
+        _prefix_below(held, place, runs[sample, 0]),
+        _prefix_below(held, place, runs[sample, 1]),
+    )
+    return load(prefixes, low) ^ load(prefixes, high)
 
 
 @njit(cache=True, nogil=True)
 def _count_block(
-    prefixes: Any,
-    prefix_of_rank: Any,
-    low: Any,
-    high: Any,
-    columns: Any,
-    first: int,
-    stop: int,
-    m: int,
+    order: Any, first: int, runs: Any, leading: Any, held: Any, prefixes: Any
 ) -> tuple[int, int]:
-    """Matches of length m and m + 1 between templates [first, stop) and the block's."""
-    wanted = load(columns, 0)
-    shorter = longer = next_match = zero()
-    # Going backwards, each step reuses the last; the step at `stop` only primes them.
-    next_row = _row(prefixes, prefix_of_rank, low, high, stop + m - 1)
-    for template in range(stop, first - 1, -1):
-        row = _row(prefixes, prefix_of_rank, low, high, template)
-        if m == 2:
-            match = row & shift_down(next_row)
+    """Matches of length m and m + 1 between the block's templates and those ranked before each."""
+    m = len(held)
+    stop = min(first + _BLOCK, len(order))
+    # The last m samples begin no template.
+    whole = load(prefixes, _prefix_below(held, 0, len(order)))
+    shorter = longer = zero()
+    for rank in range(np.int64(runs[order[first], 0]), stop):
+        template = order[np.uint64(rank)]
+        if template >= len(order) - m:
+            continue
+        end = min(np.int64(runs[np.uint64(template), 1]), stop)
+        match = load(leading, max(rank + 1 - first, 0)) ^ load(leading, end - first)
+        if m == 2:  # The usual length, without the cost of a loop.
+            match = match & _near(runs, held, prefixes, template, 0)
         else:
-            match = _row(prefixes, prefix_of_rank, low, high, template + m - 1)
-            for step in range(m - 2, -1, -1):
-                match = shift_down(match) & _row(
-                    prefixes, prefix_of_rank, low, high, template + step
-                )
-        if template < stop:
-            counted = match & wanted
-            shorter = shorter + popcount(counted)
-            longer = longer + popcount(counted & shift_down(next_match))
-        next_row, next_match = row, match
+            match = match & whole
+            for place in range(m - 1):
+                match = match & _near(runs, held, prefixes, template, place)
+        shorter = shorter + popcount(match)
+        longer = longer + popcount(match & _near(runs, held, prefixes, template, m - 1))
     return total(shorter), total(longer)

@@ -43,9 +43,9 @@ def test_entropy_equals_a_naive_count_with_ties_and_flat_stretches(x, m, r):
 
 
 @pytest.mark.parametrize("m", [1, 2, 3, 4])
-@pytest.mark.parametrize("beyond", [-1, 0, 1, 2])
+@pytest.mark.parametrize("beyond", [-1, 0, 1, 2, 5])
 def test_entropy_is_exact_where_a_block_of_columns_ends(m, beyond):
-    x = np.random.default_rng(m).integers(0, 4, 8 * (64 - m) + m + beyond).astype(float)
+    x = np.random.default_rng(m).integers(0, 4, 512 + beyond).astype(float)
     assert sample_entropy(x, m) == pytest.approx(naive_entropy(x, m, 0.2), abs=1e-12)
 
 
