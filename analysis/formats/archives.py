@@ -131,7 +131,8 @@ class _Unpacker:
             with _reporting_damage(file), gzip.open(plain.path) as stream:
                 path = self._write(file, stream)
             self._drop(plain)
-            plain = SourceFile(re.sub(r"(?i)(?<=[^/])\.gz(ip)?$", "", plain.name), path)
+            name = re.sub(r"(?i)(?<=[^/])\.gz(ip)?$", "", plain.name)
+            plain = SourceFile(name, path, f"{plain.identity}!gzip")
         return plain
 
     def _unzip(self, file: SourceFile, zips: int) -> list[SourceFile] | None:
@@ -147,8 +148,9 @@ class _Unpacker:
                 raise file.error("is a ZIP inside a ZIP inside a ZIP: unpack the outer one first")
             members = []
             for name, entry in self._admitted(file, archive.infolist()):
+                packed_as = f"{file.identity}!{entry.header_offset}"
                 with archive.open(entry) as stream:
-                    members.append(SourceFile(name, self._write(file, stream)))
+                    members.append(SourceFile(name, self._write(file, stream), packed_as))
         self._drop(file)
         return self.expand(members, zips + 1)
 

@@ -21,6 +21,8 @@ class SourceFile:
 
     name: str
     path: Path
+    # Where it lay in which archive, since it is unpacked to a new path each time.
+    packed_as: str = field(default="", compare=False, repr=False)
 
     @classmethod
     def at(cls, path: Path) -> "SourceFile":
@@ -46,6 +48,8 @@ class SourceFile:
     @property
     def identity(self) -> str:
         """Changes whenever the content does, without reading it."""
+        if self.packed_as:
+            return self.packed_as
         status = self.path.stat()
         return f"{self.path.resolve()}:{status.st_ino}:{status.st_size}:{status.st_mtime_ns}"
 

@@ -25,8 +25,7 @@ class FoundNights:
 @contextmanager
 def nights_in(folder: Path, options: ReadOptions) -> Iterator[FoundNights]:
     """Prints the warnings. Signals from archives can be read only inside the block."""
-    # An archive is unpacked to a new place each time, so its features would not be found again.
-    cache = _feature_cache() if folder.is_dir() else None
+    cache = _feature_cache()
     with opened_nights([folder]) as pairing:
         found = FoundNights([], {})
         for files in pairing.nights:

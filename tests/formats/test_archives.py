@@ -199,3 +199,16 @@ def test_a_damaged_archive_is_opened_or_refused_in_one_sentence(opened, kind):
             messages.append(str(error))
     assert 0 < len(messages) < ROUNDS
     assert [message for message in messages if "\n" in message] == []
+
+
+def test_packed_signals_keep_their_keys_from_one_unpacking_to_the_next_until_they_change(tmp_path):
+    def keys():
+        with unpacked([packed]) as files:
+            return [read_night([file]).signals.channels[0].key for file in files]
+
+    edf, packed = write_edf(tmp_path / "plain.edf").read_bytes(), tmp_path / "nights.zip"
+    packed.write_bytes(zipped({"a.edf": edf, "b.edf.gz": gzip.compress(edf)}))
+    first = keys()
+    assert keys() == first
+    packed.write_bytes(zipped({"a.edf": edf[:-2] + b"\0\0", "b.edf": edf}))
+    assert len({*first, *keys()}) == 4
