@@ -8,14 +8,13 @@ from reportlab import platypus
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Paragraph
 
 from app.figures import theme
 from app.figures.night_tables import KeyFigure
 from app.figures.wording import Table
 from app.report.document import WARNING_COLOUR
-from app.report.fonts import BOLD, REGULAR, register_fonts
+from app.report.fonts import BOLD, REGULAR, font_runs, register_fonts, text_width_pt
 
 _CELL_PT = 7.5
 _CELL_PADDING_PT = 3.5
@@ -46,7 +45,11 @@ WARNING = ParagraphStyle(
 
 def text(words: str, style: Any = BODY) -> Flowable:
     register_fonts()
-    return Paragraph(escape(words).replace("\n", "<br/>"), style)
+    markup = "".join(
+        escape(piece) if font == style.fontName else f'<font name="{font}">{piece}</font>'
+        for piece, font in font_runs(words, style.fontName)
+    )
+    return Paragraph(markup.replace("\n", "<br/>"), style)
 
 
 def section(heading: str, *content: Flowable) -> Flowable:
@@ -149,7 +152,7 @@ def _column_widths(content: Table, width_pt: float) -> list[float]:
     register_fonts()
 
     def needed(words: str, font: str = REGULAR) -> float:
-        return float(stringWidth(words, font, _CELL_PT))
+        return text_width_pt(words, font, _CELL_PT)
 
     full = [row for row in content.rows if len(row) == len(content.header)]
     wanted = []

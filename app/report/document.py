@@ -8,13 +8,12 @@ from typing import Any
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from analysis import __version__
 from app.figures import theme
-from app.report.fonts import BOLD, REGULAR, register_fonts
+from app.report.fonts import BOLD, REGULAR, font_runs, register_fonts, text_width_pt
 
 _SIDE = 16 * mm
 _TOP = 20 * mm
@@ -82,10 +81,14 @@ class Document:
 
     def _decorate(self, canvas: Canvas, page_number: str) -> None:
         right, head_y = _SIDE + self.width_pt, self.page_size[1] - _TOP + 7 * mm
-        room_pt = self.width_pt - stringWidth(self.stamp, BOLD, _SMALL_PT) - 6 * mm
-        canvas.setFont(REGULAR, _SMALL_PT)
+        room_pt = self.width_pt - text_width_pt(self.stamp, BOLD, _SMALL_PT) - 6 * mm
         canvas.setFillColor(HexColor(theme.MUTED))
-        canvas.drawString(_SIDE, head_y, _shortened(self.running_head, room_pt))
+        head = canvas.beginText(_SIDE, head_y)
+        for piece, font in font_runs(_shortened(self.running_head, room_pt), REGULAR):
+            head.setFont(font, _SMALL_PT)
+            head.textOut(piece)
+        canvas.drawText(head)
+        canvas.setFont(REGULAR, _SMALL_PT)
         canvas.drawString(_SIDE, _BOTTOM - 7 * mm, f"apneascope {__version__}")
         canvas.drawRightString(right, _BOTTOM - 7 * mm, page_number)
         canvas.setStrokeColor(HexColor(theme.FAINT))
@@ -97,6 +100,6 @@ class Document:
 
 
 def _shortened(text: str, room_pt: float) -> str:
-    while len(text) > 1 and stringWidth(text, REGULAR, _SMALL_PT) > room_pt:
+    while len(text) > 1 and text_width_pt(text, REGULAR, _SMALL_PT) > room_pt:
         text = f"{text[:-2]}…"
     return text

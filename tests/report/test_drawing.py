@@ -247,10 +247,11 @@ def test_the_legend_names_each_series_once():
     assert "Apnea" not in texts(draw(*traces, showlegend=False))
 
 
-def test_greek_and_cyrillic_are_selectable_in_the_pdf():
-    drawing = draw(line([0], [0], name="Иванова"), yaxis={"title": {"text": "Ισχύς (µV²)"}})
+def test_other_scripts_are_selectable_in_the_pdf():
+    drawing = draw(line([0], [0], name="Иванова 张伟"), yaxis={"title": {"text": "Ισχύς (µV²)"}})
     text = PdfReader(BytesIO(renderPDF.drawToString(drawing))).pages[0].extract_text()
     assert "Иванова" in text
+    assert "张伟" in text
     assert "Ισχύς (µV²)" in text
 
 

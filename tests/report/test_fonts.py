@@ -3,11 +3,14 @@ import sys
 from io import BytesIO
 from pathlib import Path
 
+import pytest
 from pypdf import PdfReader
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import getFont
 from reportlab.platypus import Paragraph, SimpleDocTemplate
 
+from app.report.blocks import text
+from app.report.document import Document
 from app.report.fonts import BOLD, REGULAR, register_fonts
 
 NAMES = "Łukasz Müller Παπαδόπουλος Иванова µV SpO₂ ≥"
@@ -24,6 +27,17 @@ def test_latin_greek_and_cyrillic_have_glyphs_and_read_back():
     assert page_with(NAMES).extract_text().strip() == NAMES
     for font in (REGULAR, BOLD):
         assert all(getFont(font).face.charToGlyph.get(ord(letter)) for letter in NAMES)
+
+
+@pytest.mark.parametrize(
+    ("name", "font"),
+    [("张伟", "STSong-Light"), ("山田さくら", "HeiseiKakuGo-W5"), ("김민준", "HYGothic-Medium")],
+)
+def test_an_east_asian_name_is_set_in_its_own_font_in_the_text_and_the_running_head(name, font):
+    words = f"Müller <b> {name} 12"
+    page = PdfReader(BytesIO(Document("Summary", words).render([text(words)]))).pages[0]
+    assert page.extract_text().count(words) == 2
+    assert f"/{font}" in {used["/BaseFont"] for used in page["/Resources"]["/Font"].values()}
 
 
 def test_bold_markup_embeds_the_bold_face():

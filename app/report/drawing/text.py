@@ -12,7 +12,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from app.report.drawing.colors import INK, parse_color
 from app.report.drawing.geometry import PT_PER_PX, Area
 from app.report.drawing.spec import Spec, lookup
-from app.report.fonts import BOLD, REGULAR
+from app.report.fonts import BOLD, REGULAR, font_runs
 
 LINE_HEIGHT = 1.2
 BASELINE_DROP = 0.96  # from the top of a line, in font sizes: centres digits and capitals
@@ -107,7 +107,7 @@ def _parse(markup: str) -> list[list[Run]]:
     for text, closing, tag in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         if text:
             plain = _ENTITY.sub(lambda match: html.unescape(match[0]), text)
-            lines[-1].append((re.sub(r"[\x00-\x1f]", " ", plain), face))
+            lines[-1] += font_runs(re.sub(r"[\x00-\x1f]", " ", plain), face)
         if tag.lower() == "br":
             lines.append([])
         elif tag.lower() in ("b", "strong"):
