@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, or all of them. Use a quiet machine."""
+"""Runs the named benchmarks, or all that measure speed. Use a quiet machine."""
 
 import importlib
 import os
@@ -17,10 +17,13 @@ BENCHMARKS = (
     "study_cache",
     "physiology",
 )
+# Half an hour of training, and not about speed.
+ONLY_BY_NAME = ("narrow_band",)
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
-        sys.exit(f"There is no benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}.")
+    names = (*BENCHMARKS, *ONLY_BY_NAME)
+    if unknown := set(sys.argv[1:]) - set(names):
+        sys.exit(f"There is no benchmark {unknown.pop()}: choose from {', '.join(names)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     ratios = []
     for name in sys.argv[1:] or BENCHMARKS:
