@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.night import EventKind, Origin, Samples, Scoring, UnavailableError
-from analysis.night.events import epoch_mark
+from analysis.night.events import FLAG_LABEL, epoch_mark
 
 FLAG_ABOVE = 0.5
-FLAG_LABEL = "Flagged epoch"
 
 
 def flagged_epochs(name: str, probabilities: Samples, notes: Sequence[str] = ()) -> Scoring:

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.night import SCORED_STAGES, Channel, Night, Samples, UnavailableError
 from analysis.night.montage import eeg_channels, muscle_channels
+from analysis.signals.quality import usable_epochs
 
 
 class Source(StrEnum):
@@ -32,15 +33,18 @@ def available_channels(night: Night, source: Source, lowest_rate_hz: float) -> l
     )
 
 
-def chosen_channels(available: Sequence[Channel], derivations: Sequence[str]) -> list[Channel]:
-    """Several derivations must all be there. In place of one or none, the best channel will do."""
+def chosen_channels(
+    night: Night, source: Source, lowest_rate_hz: float, derivations: Sequence[str] = ()
+) -> list[Channel]:
+    """Several derivations must all be there. For one or none, the best that is not dead will do."""
+    available = available_channels(night, source, lowest_rate_hz)
     by_name = {channel.derivation: channel for channel in reversed(available)}
-    missing = [name for name in derivations if name not in by_name]
-    if derivations and not missing:
-        return [by_name[name] for name in derivations]
     if len(derivations) > 1:
-        raise UnavailableError(f"its model needs {', '.join(missing)}, which this night lacks")
-    return [available[0]]
+        if missing := [name for name in derivations if name not in by_name]:
+            raise UnavailableError(f"its model needs {', '.join(missing)}, which this night lacks")
+        return [by_name[name] for name in derivations]
+    ranked = sorted(available, key=lambda channel: channel.derivation not in derivations)
+    return [next((c for c in ranked if usable_epochs(night.signals, c).any()), ranked[0])]
 
 
 def channel_note(channels: Sequence[Channel], trained_on: Sequence[str]) -> str:

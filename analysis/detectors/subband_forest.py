@@ -37,7 +37,7 @@ class SubbandForest:
         )
 
     def require(self, night: Night) -> None:
-        self._channels(night, ())
+        inputs.available_channels(night, self.source, LOWEST_RATE_HZ)
         if self.uses_stages:
             inputs.one_hot_stages(night)
 
@@ -76,8 +76,7 @@ class SubbandForest:
         return flagged_epochs(self.name, probabilities, [note])
 
     def _channels(self, night: Night, derivations: Sequence[str]) -> list[Channel]:
-        available = inputs.available_channels(night, self.source, LOWEST_RATE_HZ)
-        return inputs.chosen_channels(available, derivations)
+        return inputs.chosen_channels(night, self.source, LOWEST_RATE_HZ, derivations)
 
     def _features(self, night: Night, channels: Sequence[Channel]) -> Samples:
         measured = subbands_of(night.signals, channels)

@@ -51,4 +51,4 @@ def _in_stages(before: Scoring, after: Scoring) -> Iterator[Change]:
 
 def _words(event: Event) -> str:
     length = f"{event.duration_s:.1f} s" if event.timed else "whole epoch"
-    return f"{event.kind.caption}, {length}" + f" (from {event.source})" * bool(event.source)
+    return f"{event.caption}, {length}" + f" (from {event.source})" * bool(event.source)

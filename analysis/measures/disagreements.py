@@ -90,7 +90,9 @@ def _difference(
     kinds = [{event.kind for event in events} for events in (ours, theirs)]
     every = kinds[0] | kinds[1]
     # A detector's flag may be any kind, and an untyped apnea any apnea.
-    flagged = any(e.kind is EventKind.APNEA and not e.timed for e in (*ours, *theirs))
+    flagged = any(
+        e.of_either_kind or (e.kind is EventKind.APNEA and not e.timed) for e in (*ours, *theirs)
+    )
     untyped = {EventKind.APNEA} in kinds and every <= set(APNEA_KINDS)
     if kinds[0] != kinds[1] and not flagged and not untyped:
         return Difference.KIND

@@ -91,7 +91,7 @@ def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
     if not scoring.covers_breathing:
         raise UnavailableError("no respiratory scoring")
     counted = scoring.assessed(night.epoch_count) & night.analysed_epochs
-    flags = bool(scoring.probabilities) or any(event.source for event in scoring.breathing)
+    flags = scoring.flags_epochs or any(event.source for event in scoring.breathing)
     estimate = flags and not any(event.timed for event in scoring.breathing)
     staging = staging_for(night, scoring)
     if staging is None and scoring.origin is not Origin.DETECTOR:

@@ -36,6 +36,9 @@ APNEA_KINDS = (
 BREATHING_KINDS = (*APNEA_KINDS, EventKind.HYPOPNEA)
 # What a recorder or a technician notes during the night, without anybody scoring it.
 NOTE_KINDS = (EventKind.POSITION, EventKind.LIGHTS, EventKind.OTHER)
+# An APNEA with one of these labels may as well be a hypopnea: its detector cannot tell.
+FLAG_LABEL = "Flagged epoch"
+EITHER_KIND_LABEL = "Apnea or hypopnea"
 
 
 @dataclass(frozen=True)
@@ -60,10 +63,26 @@ class Event:
     def end_s(self) -> float:
         return self.onset_s + self.duration_s
 
+    @property
+    def of_either_kind(self) -> bool:
+        return self.kind is EventKind.APNEA and self.label in (FLAG_LABEL, EITHER_KIND_LABEL)
+
+    @property
+    def caption(self) -> str:
+        return self.label if self.of_either_kind else self.kind.caption
+
 
 def epoch_mark(epoch: int, kind: EventKind, label: str = "") -> Event:
     """A mark on an epoch, counted from 0."""
     return Event(epoch * EPOCH_S, EPOCH_S, kind, label, timed=False)
+
+
+def by_caption(events: Iterable[Event]) -> dict[str, list[Event]]:
+    """In the order of the kinds."""
+    groups: dict[str, list[Event]] = {}
+    for event in sorted(events, key=lambda event: list(EventKind).index(event.kind)):
+        groups.setdefault(event.caption, []).append(event)
+    return groups
 
 
 def breathing_events(events: Iterable[Event]) -> list[Event]:

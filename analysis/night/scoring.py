@@ -43,6 +43,8 @@ class Scoring:
     comments: tuple[Comment, ...] = ()
     # The detectors whose word a person took. Their agreement with this scoring is flattered.
     borrowed_from: tuple[str, ...] = ()
+    # Its probabilities go with timed events and not with flags, also where it found none.
+    times_events: bool = False
 
     def __post_init__(self) -> None:
         ordered = tuple(sorted(self.events, key=lambda event: event.onset_s))
@@ -69,6 +71,11 @@ class Scoring:
     def marks_only(self) -> bool:
         """Whether it says in which epochs breathing events fell, but not when they began."""
         return bool(self.breathing) and not any(event.timed for event in self.breathing)
+
+    @property
+    def flags_epochs(self) -> bool:
+        """Whether it is a detector's yes or no for each epoch."""
+        return bool(self.probabilities) and not self.times_events
 
     def in_stages(self, stages: tuple[Stage, ...], epoch_count: int) -> Mask:
         flags = np.zeros(epoch_count, dtype=bool)

@@ -41,7 +41,7 @@ def event_match(night: Night, reference: Scoring, answer: Scoring) -> EventMatch
     """Of apneas and hypopneas, in the epochs that count for both."""
     _require_breathing(reference, answer)
     for scoring in (reference, answer):
-        if scoring.marks_only or (scoring.probabilities and not scoring.breathing):
+        if scoring.marks_only or (scoring.flags_epochs and not scoring.breathing):
             raise UnavailableError(f"{scoring.name} marks epochs, not timed events")
     counted = counted_epochs(night, reference) & counted_epochs(night, answer)
     scored, predicted = (

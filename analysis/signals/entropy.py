@@ -177,7 +177,7 @@ def _count_block(
         template = order[np.uint64(rank)]
         if template >= len(order) - m:
             continue
-        end = min(np.int64(runs[np.uint64(template), 1]), stop)
+        end: Any = min(np.int64(runs[np.uint64(template), 1]), stop)
         match = load(leading, max(rank + 1 - first, 0)) ^ load(leading, end - first)
         if m == 2:  # The usual length, without the cost of a loop.
             match = match & _near(runs, held, prefixes, template, 0)

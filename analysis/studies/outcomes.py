@@ -1,6 +1,6 @@
 """How one prediction did on one night, small enough to keep for a large cohort."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 
 import numpy as np
@@ -10,6 +10,7 @@ from analysis.measures.event_matching import EventMatch
 from analysis.measures.indices import BreathingIndex, breathing_index
 from analysis.measures.labels import EXCLUDED, epoch_labels
 from analysis.night import Night, Scoring
+from analysis.night.events import by_caption
 from analysis.results.comparison import event_match
 from analysis.results.missing import attempt, known
 from analysis.studies.cohort import Member
@@ -28,6 +29,8 @@ class Rate:
     mean_duration_s: float | None
     # It counts flagged epochs, not events.
     estimate: bool
+    # How many of its events are of each kind, by caption.
+    kinds: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,9 @@ def rate_of(night: Night, scoring: Scoring) -> Rate | None:
     if index is None:
         return None
     lengths = [event.duration_s for event in index.events if event.timed and event.duration_s]
-    return Rate(index.value, len(index.events), fmean(lengths) if lengths else None, index.estimate)
+    kinds = {caption: len(own) for caption, own in by_caption(index.events).items()}
+    mean_s = fmean(lengths) if lengths else None
+    return Rate(index.value, len(index.events), mean_s, index.estimate, kinds)
 
 
 def judge(member: Member, scoring: Scoring, fold: int) -> Outcome:

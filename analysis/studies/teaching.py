@@ -9,7 +9,7 @@ from analysis.detectors.protocol import Detector, Parameters, needs_timed_events
 from analysis.detectors.registry import detector_named
 from analysis.measures.labels import EXCLUDED
 from analysis.night import Event, EventKind, Night, Origin, Scoring, UnavailableError
-from analysis.night.cache import Arrays
+from analysis.night.cache import ArrayCache, Arrays
 from analysis.studies.cohort import Member, commonest
 
 _ONLY_MARKS = (
@@ -68,7 +68,9 @@ def _events_of(teacher: Detector, night: Night) -> Scoring:
     teacher.require(night)
 
     def detect() -> Arrays:
-        scoring = teacher.detect(night, Parameters())
+        # What it works out on the way would stay in memory for every night of the cohort.
+        forgetful = replace(night.signals, cache=ArrayCache())
+        scoring = teacher.detect(replace(night, recording=forgetful), Parameters())
         events = [(event.onset_s, event.duration_s, event.timed) for event in scoring.breathing]
         unassessed = np.array(sorted(scoring.unassessed), dtype=int)
         return {"events": np.array(events).reshape(-1, 3), "unassessed": unassessed}

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.measures.labels import counted_epochs, epoch_labels
 from analysis.night import EPOCH_S, Event, EventKind, Night, Scoring, Stage
 from analysis.night.epochs import runs
-from analysis.night.events import BREATHING_KINDS
+from analysis.night.events import BREATHING_KINDS, by_caption
 from analysis.results.missing import known
 from analysis.results.night_results import DetectorResult, NightResults
 from app.figures import theme
@@ -126,10 +126,10 @@ def _events(results: NightResults, clock: Clock) -> Track:
     if not by_kind:
         return _nothing(title)
     traces = [
-        _event_bars(clock, kind.caption, events, -lane, 0.72, theme.EVENT_COLOURS[kind])
-        for lane, (kind, events) in enumerate(by_kind.items())
+        _event_bars(clock, caption, events, -lane, 0.72, theme.EVENT_COLOURS[events[0].kind])
+        for lane, (caption, events) in enumerate(by_kind.items())
     ]
-    return lanes(title, [kind.caption for kind in by_kind], traces)
+    return lanes(title, list(by_kind), traces)
 
 
 def _agreement(night: Night, detectors: Sequence[DetectorResult], clock: Clock) -> list[Track]:
@@ -153,9 +153,9 @@ def _detector(night: Night, result: DetectorResult, clock: Clock) -> Track:
     """Its events in a lane above its probability."""
     scoring = result.prediction.scoring
     if not scoring.probabilities:
-        kinds = _by_kind(scoring.breathing).items()
         bars = [
-            _event_bars(clock, k.caption, own, 0, 0.72, theme.EVENT_COLOURS[k]) for k, own in kinds
+            _event_bars(clock, caption, own, 0, 0.72, theme.EVENT_COLOURS[own[0].kind])
+            for caption, own in _by_kind(scoring.breathing).items()
         ]
         traces = [*bars, *_no_answer(night, scoring, clock, 0, 1)]
         return lanes(_detector_title(result), ["Predicted"], traces or [_NO_DATA])
@@ -194,9 +194,9 @@ def _event_bars(
     return spans(clock, name, [(e.onset_s, e.duration_s) for e in events], y, height, colour)
 
 
-def _by_kind(events: Sequence[Event]) -> dict[EventKind, list[Event]]:
-    grouped = {kind: [event for event in events if event.kind is kind] for kind in _SHOWN_KINDS}
-    return {kind: found for kind, found in grouped.items() if found}
+def _by_kind(events: Sequence[Event]) -> dict[str, list[Event]]:
+    groups = by_caption(event for event in events if event.kind in _SHOWN_KINDS)
+    return dict(sorted(groups.items(), key=lambda group: _SHOWN_KINDS.index(group[1][0].kind)))
 
 
 def _probability(clock: Clock, probabilities: Sequence[float | None]) -> Part:

@@ -8,7 +8,8 @@ from statistics import fmean
 
 from analysis.measures.indices import Severity
 from analysis.measures.sleep import StageTimes
-from analysis.night import EPOCH_S, SCORED_STAGES, EventKind, Night, Recording, Stage
+from analysis.night import EPOCH_S, SCORED_STAGES, Night, Recording, Stage
+from analysis.night.events import NOTE_KINDS, by_caption
 from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults
 from analysis.results.quality import ChannelQuality
@@ -68,13 +69,12 @@ def event_table(results: NightResults) -> Table:
     scoring = results.reading or results.night.reference
     events = scoring.events if scoring else ()
     rows = []
-    for kind in EventKind:
-        if found := [event for event in events if event.kind is kind]:
-            lengths = [event.duration_s for event in found if event.timed and event.duration_s]
-            mean, longest = NO_FIGURE, NO_FIGURE
-            if lengths and kind not in (EventKind.POSITION, EventKind.LIGHTS, EventKind.OTHER):
-                mean, longest = f"{fmean(lengths):.1f}", f"{max(lengths):.1f}"
-            rows.append((kind.caption, str(len(found)), mean, longest))
+    for caption, found in by_caption(events).items():
+        lengths = [event.duration_s for event in found if event.timed and event.duration_s]
+        mean, longest = NO_FIGURE, NO_FIGURE
+        if lengths and found[0].kind not in NOTE_KINDS:
+            mean, longest = f"{fmean(lengths):.1f}", f"{max(lengths):.1f}"
+        rows.append((caption, str(len(found)), mean, longest))
     whose = "Automatic event" if results.automatic else "Scored event"
     return Table((whose, "Count", "Mean (s)", "Longest (s)"), rows, numeric=(1, 2, 3))
 
@@ -142,8 +142,11 @@ def _events_figure(results: NightResults) -> KeyFigure:
     label = "Events (automatic)" if results.automatic else "Apneas and hypopneas"
     if scoring is None or not scoring.covers_breathing:
         return KeyFigure(label, NOT_AVAILABLE, "No respiratory scoring.")
-    kinds = Counter(event.kind for event in scoring.breathing)
-    parts = [wording.count_of_kind(count, kind) for kind, count in kinds.most_common()]
+    kinds = Counter(None if event.of_either_kind else event.kind for event in scoring.breathing)
+    parts = [
+        wording.count_of_kind(count, kind) if kind else f"{count} of either kind"
+        for kind, count in kinds.most_common()
+    ]
     footing = ", ".join(parts) or "No apnea or hypopnea was found"
     footing += ", marked by epoch." if scoring.marks_only else "."
     if index and (outside := kinds.total() - len(index.events)):

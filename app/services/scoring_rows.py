@@ -19,6 +19,7 @@ def save_scoring(session: Session, night_id: int, scoring: Scoring, user_id: int
         has_stages=scoring.has_stages,
         covers_breathing=scoring.covers_breathing,
         has_probabilities=bool(scoring.probabilities),
+        times_events=scoring.times_events,
         notes=list(scoring.notes),
         comments=[vars(comment) for comment in scoring.comments],
         borrowed_from=list(scoring.borrowed_from),
@@ -76,4 +77,5 @@ def load_scoring(session: Session, row: ScoringRow) -> Scoring:
         notes=tuple(row.notes),
         comments=tuple(Comment(**comment) for comment in row.comments),
         borrowed_from=tuple(row.borrowed_from),
+        times_events=row.times_events,
     )

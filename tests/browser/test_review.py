@@ -134,6 +134,7 @@ def test_a_flagged_epoch_is_taken_whole_and_can_then_be_resized(page, review):
     expect(part(page, "selection")).to_contain_text("a whole epoch, with no onset yet. Taken from")
     page.keyboard.press("[")
     expect(part(page, "selection")).to_contain_text("29.5 s")
+    expect(part(page, "selection")).to_contain_text("Apnea or hypopnea")
     page.get_by_role("button", name="The rest from A").click()
     expect(part(page, "left")).to_contain_text(re.compile("^0 of"))
 

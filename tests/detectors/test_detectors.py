@@ -57,6 +57,14 @@ def test_a_forest_has_no_opinion_on_flat_missing_or_unscored_epochs():
     assert [p is None for p in staged.probabilities] == [False, True, True, True, False]
 
 
+@pytest.mark.parametrize("name", ["eeg-forest", "context"])
+def test_a_single_eeg_model_passes_over_a_lead_that_is_dead_all_night(name):
+    leads = eeg(np.zeros_like(noise(90))), eeg(noise(90), derivation="C3-M2")
+    scoring = detect(name, scored_night(recording=recording_of(*leads)))
+    assert scoring.notes[0].startswith("Ran on C3-M2")
+    assert not scoring.unassessed
+
+
 def test_a_single_eeg_model_runs_on_the_most_central_lead_and_says_that_it_is_new():
     leads = [eeg(noise(30), derivation=name) for name in ("O2-M1", "C3-M2")]
     (note,) = detect("eeg-forest", scored_night(recording=recording_of(*leads))).notes

@@ -1,7 +1,10 @@
 import pytest
 
+from analysis.formats.reading import read_night
 from analysis.formats.recordings.roles import cap_positions, identify
 from analysis.formats.scorings.labels import kind_of, stage_of
+from analysis.night.montage import eeg_channels
+from tests.formats.builders import signal, write_edf
 
 ROLES = {
     "eeg": "C3A2|EEG Fpz-Cz|EEG (C4-A1)|EEG(sec)|C4:M1|O2|EEG O2-A1",
@@ -91,3 +94,18 @@ LANGUAGES = [
 def test_stages_and_events_are_known_in_six_languages(labels, spell):
     found = [stage_of(label) or kind_of(label) for label in spell(labels).split("|")]
     assert found == [*MEANINGS.split(), "limb_movement"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "derivations"),
+    [
+        (("EEG(sec)", "EEG"), ["C4-M1", "C3-M2"]),
+        (("EEG2", "EEG", "THOR RES", "ABDO RES"), ["C4-M1", "C3-M2"]),
+        (("EEG2", "EEG"), ["EEG2", "EEG"]),
+    ],
+)
+def test_the_two_eegs_of_shhs_get_their_sites_with_a_warning(tmp_path, labels, derivations):
+    night = read_night([write_edf(tmp_path / "night.edf", [signal(label) for label in labels])])
+    leads = eeg_channels(night.signals)
+    assert [lead.derivation for lead in leads] == derivations
+    assert (leads[0].label == "EEG") == any("SHHS" in warning for warning in night.warnings)

@@ -9,7 +9,7 @@ from analysis.measures.labels import counted_epochs
 from analysis.night import Event, EventKind, Night, Origin, Patient, Recording, Role, Scoring, Stage
 from analysis.night.bounds import Bounds
 from analysis.night.channel import channel_from_samples
-from analysis.night.events import epoch_mark
+from analysis.night.events import EITHER_KIND_LABEL, epoch_mark
 from analysis.signals.desaturations import Desaturation
 
 # 10 min awake, 40 min N2, 20 min REM, 10 min awake: one hour of sleep, from 600 s to 4200 s.
@@ -159,3 +159,13 @@ def test_a_fall_confirms_only_the_event_that_caused_it():
 def test_an_arousal_belongs_to_an_event_that_has_just_ended(onset_s, follows):
     arousals = [Event(onset_s, 4, EventKind.AROUSAL)]
     assert bool(arousal_after(Event(100, 15, EventKind.HYPOPNEA), arousals)) is follows
+
+
+def test_events_of_either_kind_give_an_ahi_and_a_burden_but_no_index_by_kind():
+    either = [replace(e, kind=EventKind.APNEA, label=EITHER_KIND_LABEL) for e in DEPTHS]
+    typed, found = indices(night_of(DEPTHS)), indices(night_of(either))
+    assert found["ahi"].value == 6
+    assert found["hypoxic_burden"].value == typed["hypoxic_burden"].value > 0
+    for key in ("apnea_index", "hypopnea_index", "ahi_alternative", "apnea_mean_s"):
+        assert found[key].value is None
+        assert "either apnea or hypopnea" in found[key].footing

@@ -10,7 +10,7 @@ from analysis.measures.disagreements import disagreements
 from analysis.measures.event_matching import match_events
 from analysis.measures.stage_agreement import stage_agreement
 from analysis.night import SCORED_STAGES, Event, EventKind, Night, Origin, Patient, Scoring, Stage
-from analysis.night.events import epoch_mark
+from analysis.night.events import EITHER_KIND_LABEL, epoch_mark
 from analysis.results.comparison import compare
 
 HYPOPNEA, OBSTRUCTIVE = EventKind.HYPOPNEA, EventKind.OBSTRUCTIVE_APNEA
@@ -104,6 +104,13 @@ def test_each_sort_of_disagreement_is_found_and_agreement_is_not():
 def test_a_flagged_epoch_agrees_with_any_event_in_it_and_carries_its_confidence():
     found = disagreements(Scoring("a", events=events((5, 20), (65, 80))), flags(0.9, 0.8, 0.25))
     assert [(d.difference, d.confidence) for d in found] == [("only_b", 0.8), ("only_a", 0.75)]
+
+
+def test_a_timed_event_of_either_kind_agrees_with_a_hypopnea_and_a_plain_apnea_does_not():
+    scored = Scoring("a", events=events((5, 20)))
+    either, plain = (Event(5, 15, EventKind.APNEA, label) for label in (EITHER_KIND_LABEL, ""))
+    assert differences(scored, Scoring("b", events=(either,))) == []
+    assert differences(scored, Scoring("b", events=(plain,))) == [("kind", 5, 20)]
 
 
 def test_a_scoring_without_an_opinion_disagrees_with_nothing():

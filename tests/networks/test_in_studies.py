@@ -9,18 +9,23 @@ from sklearn.metrics import matthews_corrcoef
 
 from analysis.datasets.synthetic import write_night
 from analysis.detectors import registry
-from analysis.detectors.model_files import load_model
+from analysis.detectors.explanations import FoldLesions
+from analysis.detectors.model_files import load_model, shipped_models
 from analysis.detectors.stage_rule import StageRule
 from analysis.measures.labels import label_epochs
 from analysis.night import EventKind, InputError
+from analysis.night.cache import ArrayCache
 from analysis.night.events import epoch_mark
 from analysis.studies.cohort import gather_cohort
+from analysis.studies.descriptions.events import describe_events
 from analysis.studies.design import Design
+from analysis.studies.experiments.lesioning import of_each_network
 from analysis.studies.experiments.stage_network import multiclass_mcc
 from analysis.studies.settings import Control, Experiment, StudySettings
 from analysis.studies.study import run_study
 from analysis.studies.summary import summarise_study
 from analysis.studies.tasks import plan_tasks
+from analysis.studies.teaching import taught
 from analysis.studies.training import train_model
 from app.report.study_report import study_files
 from tests.detectors.builders import refiled
@@ -113,6 +118,33 @@ def test_the_stage_network_and_lesions_reach_the_results_and_the_report(nights):
     text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(files["report.pdf"])).pages)
     for title in ("Stage network", "Filter lesioning: cnn", "Learning curves: cnn"):
         assert title in text
+
+
+def test_a_given_cnn_is_lesioned_as_one_network_however_many_folds_test_it():
+    one, two = (0.5, 0.5), (0.5, -0.5)
+    folds = [FoldLesions(0, (0.2, 0.1), (one, two)), FoldLesions(1, (0.5, 0.0), (two, one))]
+    assert of_each_network(folds) == (FoldLesions(0, (0.3, 0.1), (two, one)),)
+    refitted = [folds[0], FoldLesions(1, (0.5, 0.0), (two, (0.4, 0.5)))]
+    assert of_each_network(refitted) == tuple(refitted)
+
+
+def test_nights_on_which_the_crnn_finds_nothing_count_against_it(nights):
+    model = shipped_models()["crnn"]
+    settings = {**model.parameters.settings, "threshold": 1 - 1e-12}
+    deaf = replace(model, parameters=replace(model.parameters, settings=settings))
+    design = Design(gather_cohort(nights), StudySettings(experiments=()), {"crnn": deaf}, False)
+    found = describe_events(run_study(design), "crnn")
+    assert found.overall.counts.scored == sum(len(night.reference.breathing) for night in nights)
+    assert (found.overall.counts.predicted, found.overall.sensitivity) == (0, 0)
+    assert not found.ahi_is_estimate
+
+
+def test_a_teacher_leaves_only_its_events_in_a_nights_cache(nights, tmp_path):
+    recording = replace(nights[0].signals, cache=ArrayCache(tmp_path))
+    members = gather_cohort([replace(nights[0], recording=recording)]).members
+    before = set(tmp_path.iterdir())
+    taught(StageRule(), members, "airflow")
+    assert [path.name.split("-")[0] for path in set(tmp_path.iterdir()) - before] == ["teacher"]
 
 
 def test_any_eeg_detector_is_masked_beside_its_twin_up_to_what_its_rate_holds():

@@ -107,6 +107,27 @@ def described():
     return describe_study(full_study())
 
 
+def test_the_mix_of_kinds_is_pooled_by_severity_for_those_who_tell_kinds_apart():
+    def patient(code, ahi, **kinds):
+        rate = Rate(ahi, sum(kinds.values()), 20, False, kinds)
+        return PatientProfile((replace(night(code, ahi), rate=rate),), {}, {}, False)
+
+    study = study_of(
+        {"b": patient("b", 10, Hypopnea=9, Apnea=1), "c": patient("c", 40, Hypopnea=6, Apnea=24)},
+        eeg_forest=[outcome(1, rate=Rate(9, 5, None, True, {"Flagged epoch": 5}))],
+        airflow=[outcome(1, rate=Rate(9, 4, 20, False, {"Hypopnea": 4}))],
+    )
+    (table,) = (section.table for section in event_sections(study) if section.key == "event-kinds")
+    assert table.header[-2:] == ("Apnea", "Hypopnea")
+    assert table.rows == [
+        ("reference", "all", "2", "40", "62%", "38%"),
+        ("reference", "mild", "1", "10", "10%", "90%"),
+        ("reference", "severe", "1", "30", "80%", "20%"),
+        ("airflow", "all", "1", "4", "0%", "100%"),
+        ("airflow", "mild", "1", "4", "0%", "100%"),
+    ]
+
+
 def test_the_cohort_pools_epochs_and_leaves_out_stages_that_nobody_has(described):
     cohort = described["cohort"]
     assert cohort["ahi"]["mean"] == pytest.approx(26.4)

@@ -42,7 +42,7 @@ class Context:
         )
 
     def require(self, night: Night) -> None:
-        _channel(night)
+        inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)
         if self.uses_stages:
             inputs.one_hot_stages(night)
 
@@ -91,7 +91,7 @@ class Context:
 
 
 def _channel(night: Night) -> Channel:
-    return inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]
+    return inputs.chosen_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]
 
 
 def _probabilities(log_odds: Samples) -> Samples:

@@ -29,7 +29,7 @@ class Cnn:
     description = "A convolutional network on each epoch of one EEG (Barnes et al. 2022)."
 
     def require(self, night: Night) -> None:
-        _channel(night)
+        inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)
 
     def label(self, night: Night, scoring: Scoring) -> Labels:
         return continuous_labels(night, scoring)
@@ -68,7 +68,7 @@ class Cnn:
 
 
 def _channel(night: Night) -> Channel:
-    return inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]
+    return inputs.chosen_channels(night, Source.EEG, LOWEST_RATE_HZ)[0]
 
 
 def _fit(

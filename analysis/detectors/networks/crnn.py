@@ -25,6 +25,7 @@ from analysis.detectors.protocol import Example, Parameters, TrainingPlan
 from analysis.measures.labels import EXCLUDED, MIN_EVENT_COVER_S, Labels, second_labels
 from analysis.night import Channel, Event, EventKind, Night, Samples, Scoring, UnavailableError
 from analysis.night.epochs import runs
+from analysis.night.events import EITHER_KIND_LABEL
 from analysis.signals.band_power import SECONDS_PER_EPOCH
 from analysis.signals.quality import usable_epochs
 
@@ -32,7 +33,6 @@ MOST_CHANNELS = 3
 LONGER_THAN_S = 10
 # Also smooths over the seam between two frames, where each side knows nothing of the other.
 SMOOTHING_S = 3
-EVENT_LABEL = "Apnea or hypopnea"
 _THRESHOLDS = np.linspace(0.02, 0.98, 97)
 _MOST_CALIBRATION_NIGHTS = 100
 
@@ -49,7 +49,9 @@ class Crnn:
     )
 
     def require(self, night: Night) -> None:
-        _channels(night, ())
+        inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)
+        if not night.epoch_count:
+            raise UnavailableError("the night is shorter than one epoch")
 
     def label(self, night: Night, scoring: Scoring) -> Labels:
         return second_labels(night, scoring)
@@ -90,7 +92,7 @@ class Crnn:
         ranked = np.sort(seconds.reshape(-1, SECONDS_PER_EPOCH), axis=1)
         note = inputs.channel_note(channels, parameters.settings["trained_on"])
         scoring = flagged_epochs(self.name, ranked[:, -round(MIN_EVENT_COVER_S)], [note])
-        return replace(scoring, events=tuple(timed_events(seconds)))
+        return replace(scoring, events=tuple(timed_events(seconds)), times_events=True)
 
 
 def timed_events(seconds: Samples) -> list[Event]:
@@ -100,7 +102,7 @@ def timed_events(seconds: Samples) -> list[Event]:
             float(first),
             float(stop - first),
             EventKind.APNEA,
-            EVENT_LABEL,
+            EITHER_KIND_LABEL,
             note=f"Probability {seconds[first:stop].mean():.2f}.",
         )
         for first, stop in _long_runs(seconds, FLAG_ABOVE)
@@ -112,10 +114,7 @@ def _long_runs(seconds: Samples, threshold: float) -> list[tuple[int, int]]:
 
 
 def _channels(night: Night, derivations: Sequence[str]) -> list[Channel]:
-    available = inputs.available_channels(night, Source.EEG, LOWEST_RATE_HZ)
-    if not night.epoch_count:
-        raise UnavailableError("the night is shorter than one epoch")
-    return inputs.chosen_channels(available, derivations)
+    return inputs.chosen_channels(night, Source.EEG, LOWEST_RATE_HZ, derivations)
 
 
 def _each_second(spectra: Rows, parameters: Parameters) -> Samples:

@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.formats.recordings.roles import Identity, cap_positions, identify, identify_as
+from analysis.formats.recordings.roles import (
+    Identity,
+    cap_positions,
+    identify,
+    identify_as,
+    shhs_leads,
+)
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.formats.text import listing
 from analysis.night import Channel, Role, Samples
@@ -49,11 +55,15 @@ def make_channels(
     on_cap = cap_positions([signal.label for signal in signals])
     if on_cap:
         warnings.append("numbers its electrodes by cap position: their scalp sites are unknown")
+    if in_shhs := shhs_leads([signal.label for signal in signals]):
+        warnings.append(
+            f"has SHHS's labels: {listing(list(in_shhs))} are taken for C4-M1 and C3-M2"
+        )
     channels = []
     for number, (signal, label) in enumerate(zip(signals, _unique_labels(signals), strict=True)):
         if label != signal.label and signal.label:
             warnings.append(f'repeats the label "{signal.label}": one is shown as "{label}"')
-        found = identify(signal.label, signal.unit, signal.transducer)
+        found = in_shhs.get(signal.label) or identify(signal.label, signal.unit, signal.transducer)
         if signal.label in on_cap:
             found = Identity(Role.EEG)
         if label in options.roles:

@@ -150,6 +150,16 @@ def cap_positions(labels: Sequence[str]) -> set[str]:
     return {label for label, bank in banks.items() if sizes[bank] >= _SMALLEST_BANK}
 
 
+def shhs_leads(labels: Sequence[str]) -> dict[str, Identity]:
+    """The Sleep Heart Health Study names no site: its EEG is C4, and its second EEG is C3."""
+    spelled = {" ".join(words(label)): label for label in labels}
+    # Many labs have an "EEG 2", so it counts only beside that study's names for the belts.
+    second = spelled.get("eeg 2") if {"thor res", "abdo res"} <= spelled.keys() else None
+    if "eeg" not in spelled or not (second := spelled.get("eeg sec", second)):
+        return {}
+    return {spelled["eeg"]: Identity(Role.EEG, "C4", "M1"), second: Identity(Role.EEG, "C3", "M2")}
+
+
 def identify_as(label: str, role: Role) -> Identity:
     """Keep what the label says about the place, under a role that the user chose."""
     found = identify(label)

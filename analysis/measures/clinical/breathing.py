@@ -63,7 +63,7 @@ def _by_rule(evidence: Evidence, drop_percent: float, arousals: list[Event]) -> 
     if off > MOST_UNCHECKED_SHARE:
         raise UnavailableError(f"the oximeter was off for {off:.0%} of the {period.name}")
     falls = own_desaturations(evidence.breathing_scoring.breathing, saturation.desaturations)
-    hypopneas = [event for event in events if event.kind is EventKind.HYPOPNEA]
+    hypopneas = [event for event in evidence.typed_events if event.kind is EventKind.HYPOPNEA]
     doubtful = [
         event
         for event in hypopneas

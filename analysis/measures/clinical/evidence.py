@@ -54,18 +54,24 @@ class Evidence:
     @cached_property
     def typed_events(self) -> tuple[Event, ...]:
         """The apneas and hypopneas, if it is known which is which."""
+        events, scoring = self._unflagged_events, self.breathing_scoring
+        if scoring.marks_only and all(e.kind is EventKind.APNEA for e in scoring.breathing):
+            raise UnavailableError("the per-epoch marks do not give the kind of event")
+        if either := sum(event.of_either_kind for event in events):
+            raise UnavailableError(f"{either} of the events may be either apnea or hypopnea")
+        return events
+
+    @property
+    def _unflagged_events(self) -> tuple[Event, ...]:
         events = self.breathing.events
         if self.breathing.estimate or any(e.source and not e.timed for e in events):
             raise UnavailableError("flagged epochs do not give the kind or length of events")
-        scoring = self.breathing_scoring
-        if scoring.marks_only and all(e.kind is EventKind.APNEA for e in scoring.breathing):
-            raise UnavailableError("the per-epoch marks do not give the kind of event")
         return events
 
     @cached_property
     def timed_events(self) -> tuple[Event, ...]:
         """The apneas and hypopneas, if it is known when each ended."""
-        events = self.typed_events
+        events = self._unflagged_events
         if not all(event.timed for event in events):
             raise UnavailableError("per-epoch marks do not say when events began and ended")
         if not all(event.duration_s for event in events):

@@ -9,6 +9,7 @@ from analysis.studies.descriptions.cohort import describe_cohort
 from analysis.studies.descriptions.confusions import describe_confusions
 from analysis.studies.descriptions.events import describe_events
 from analysis.studies.descriptions.ipmi import describe_ipmi
+from analysis.studies.descriptions.kinds import describe_kinds
 from analysis.studies.descriptions.mcc_correlations import correlate_mccs
 from analysis.studies.descriptions.roc import describe_roc
 from analysis.studies.descriptions.spmi import describe_spmi
@@ -25,6 +26,7 @@ def describe_study(study: Study) -> dict[str, Any]:
             "confusion_by_stage": {name: describe_confusions(own) for name, own in detectors},
             "spmi": describe_spmi(study),
             "mcc_correlations": correlate_mccs(study),
+            "event_kinds": describe_kinds(study),
             "ipmi": describe_ipmi(study),
             "events": {name: describe_events(study, name) for name in study.detectors},
         }

@@ -6,6 +6,7 @@ from analysis.detectors.explanations import Explanations, Masking
 from analysis.measures.estimates import estimate_mean
 from analysis.studies.cohort import commonest
 from analysis.studies.evaluation import Evaluation
+from analysis.studies.experiments.lesioning import of_each_network
 from analysis.studies.experiments.masking import CENTRES_HZ, over_folds
 from analysis.studies.experiments.stage_network import stage_network
 from analysis.studies.settings import Control, Experiment
@@ -42,7 +43,7 @@ def gather_explanations(
         curves={number: fold.curve for number, fold in honest.items() if fold.curve},
         stage_network=stage_network(stage_counts(None), stage_counts(Control.SHUFFLE)),
         masking=_masking(honest, folds(Control.STAGE_SHUFFLE)),
-        lesions=tuple(fold.lesions for fold in honest.values() if fold.lesions),
+        lesions=of_each_network([fold.lesions for fold in honest.values() if fold.lesions]),
     )
     causes = {n: why for fold in folds(None, True).values() for n, why in fold.skipped.items()}
     outcomes = {

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 from scipy.fft import rfft, rfftfreq
@@ -52,6 +53,16 @@ def lesion_fold(
     order = np.argsort(np.negative(lost), kind="stable")
     ranked = kernels[order].astype(float).round(5).tolist()
     return FoldLesions(fold, tuple(lost[kernel] for kernel in order), tuple(map(tuple, ranked)))
+
+
+def of_each_network(folds: Sequence[FoldLesions]) -> tuple[FoldLesions, ...]:
+    """A given model is the same in every fold, and must not pass for several that agree."""
+    if len({frozenset(fold.kernels) for fold in folds}) != 1:
+        return tuple(folds)
+    costs = [dict(zip(fold.kernels, fold.mcc_lost, strict=True)) for fold in folds]
+    lost = {kernel: fmean(cost[kernel] for cost in costs) for kernel in folds[0].kernels}
+    ranked = tuple(sorted(lost, key=lambda kernel: -lost[kernel]))
+    return (FoldLesions(folds[0].fold, tuple(lost[kernel] for kernel in ranked), ranked),)
 
 
 def amplitude_spectra(fold: FoldLesions) -> Samples:

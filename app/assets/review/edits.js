@@ -4,6 +4,10 @@ import { EPOCH, clamp, endOf } from "./view.js";
 const SHORTEST_S = 0.5;
 const tenths = (seconds) => Math.round(seconds * 10) / 10;
 
+// An "apnea" with one of these labels may as well be a hypopnea: its detector cannot tell.
+const EITHER_KIND = "Apnea or hypopnea";
+export const ofEitherKind = (event) => event.kind === "apnea" && ["Flagged epoch", EITHER_KIND].includes(event.label);
+
 export const newId = () => `n${Date.now().toString(36)}${Math.random().toString(36).slice(2, 8)}`;
 
 export function withEvents(content, added, removedIds = []) {
@@ -17,7 +21,7 @@ export const replaced = (content, event) => withEvents(content, [event], [event.
 export function spanned(event, from, to, night) {
   const onset_s = clamp(tenths(Math.min(from, to)), 0, night.duration_s - SHORTEST_S);
   const end_s = clamp(tenths(Math.max(from, to)), onset_s + SHORTEST_S, night.duration_s);
-  const label = event.timed ? event.label : "";
+  const label = ofEitherKind(event) ? EITHER_KIND : event.timed ? event.label : "";
   return { ...event, onset_s, duration_s: tenths(end_s - onset_s), timed: true, label };
 }
 

@@ -1,5 +1,6 @@
 // What lies under the traces: the time axis, lanes A and B, and the events' shades.
 import { ACCENT, GUTTER, INK, MUTED, box, hatch, outline, surface, write } from "./dom.js";
+import { ofEitherKind } from "./edits.js";
 import { AXIS, LANE } from "./geometry.js";
 import { EPOCH } from "./view.js";
 
@@ -7,11 +8,10 @@ const TICK_S = { 10: 1, 30: 5, 120: 10, 300: 30, 600: 60 };
 const DARK_STAGES = ["N2", "N3", "R"];
 const LIGHT_KINDS = ["hypopnea", "mixed_apnea", "other", "rera", "periodic_breathing"];
 
-const isFlag = (event) => !event.timed && event.kind === "apnea" && event.label === "Flagged epoch";
-export const colourOf = (event, look) => (isFlag(event) ? look.flag : look.kinds[event.kind].colour);
+export const colourOf = (event, look) => (ofEitherKind(event) ? look.flag : look.kinds[event.kind].colour);
 
 export function eventName(event, look) {
-  if (isFlag(event)) return event.label;
+  if (ofEitherKind(event)) return event.label;
   return ["position", "lights", "other"].includes(event.kind) && event.label ? event.label : look.kinds[event.kind].caption;
 }
 

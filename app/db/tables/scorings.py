@@ -28,6 +28,7 @@ class ScoringRow(Base):
     has_stages: Mapped[bool] = mapped_column(server_default=false())
     covers_breathing: Mapped[bool]
     has_probabilities: Mapped[bool]
+    times_events: Mapped[bool] = mapped_column(server_default=false())
     notes: Mapped[list[str]]
     comments: Mapped[list[dict[str, Any]]] = mapped_column(server_default="[]")
     borrowed_from: Mapped[list[str]] = mapped_column(server_default="[]")

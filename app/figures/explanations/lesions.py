@@ -57,6 +57,8 @@ def _ranks(detector: str, folds: Sequence[FoldLesions]) -> Section:
         "harm. Kernels that pass the same band cover for each other and so rank low, even if that "
         "band holds the events: check against masking."
     )
+    if len(folds) == 1:
+        caption += " A model that was not refitted has one column: the mean over the folds."
     rows = [(str(rank + 1), *(cell(value, 3) for value in lost[rank])) for rank in ranks]
     data = Table(("Rank", *(f"Fold {n}" for n in numbers)), rows, range(len(folds) + 1))
     return Section(
@@ -107,6 +109,9 @@ def _correlations(detector: str, folds: Sequence[FoldLesions], spectra: KernelSp
         "Pearson's r between the amplitude spectra of every two kernels, ordered by fold and then "
         "by rank. Blue cells outside the diagonal blocks are kernels that several folds learned "
         "alike. Every fold starts from the same initial weights, which also makes kernels alike."
+        if len(folds) > 1
+        else "Pearson's r between the amplitude spectra of every two kernels, ordered by rank. "
+        "There is one network, so nothing shows whether another would learn the same."
     )
     means = {
         "Within a fold": spectra.within_folds,

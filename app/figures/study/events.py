@@ -1,12 +1,15 @@
 """Timed events, AHI, event duration and severity class, against the reference."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from analysis.measures.agreement import share
 from analysis.measures.event_matching import MATCHING_IOU
 from analysis.measures.indices import Severity
+from analysis.night.events import BREATHING_KINDS
 from analysis.results.missing import Missing, known
 from analysis.studies.descriptions.agreement import SeverityAgreement
 from analysis.studies.descriptions.events import Detection, EventDescription, describe_events
+from analysis.studies.descriptions.kinds import KindMix, describe_kinds
 from analysis.studies.study import Study
 from app.figures import theme
 from app.figures.section import Section
@@ -33,6 +36,7 @@ def event_sections(study: Study) -> list[Section]:
         footing += " * An estimate, which counts flagged epochs and not events."
     return [
         _detection_section(found, borrowed),
+        _kinds_section(describe_kinds(study)),
         *agreement_sections(_AHI, {name: own.ahi for name, own in starred.items()}, footing),
         _severity_section({name: own.severity for name, own in starred.items()}, footing),
         *agreement_sections(
@@ -75,6 +79,27 @@ def _detection_row(detector: str, group: str, own: Detection) -> tuple[str, ...]
     counts = (f"{count:,}" for count in (own.patients, own.counts.scored, own.counts.predicted))
     shares = percent(known(own.sensitivity)), percent(known(own.ppv))
     return detector, str(group), *counts, *shares, cell(own.f1)
+
+
+def _kinds_section(mixes: Sequence[KindMix]) -> Section:
+    key, title = "event-kinds", "Kinds of event"
+    if not mixes:
+        return Section(key, title, "Neither the reference nor a detector tells kinds apart.")
+    present = sorted({kind for mix in mixes for kind in mix.counts})
+    usual = [kind.caption for kind in BREATHING_KINDS if kind.caption in present]
+    kinds = list(dict.fromkeys([*usual, *present]))
+    rows = []
+    for mix in mixes:
+        total = sum(mix.counts.values())
+        shares = (percent(share(mix.counts.get(kind, 0), total)) for kind in kinds)
+        rows.append((mix.source, mix.severity, f"{mix.patients:,}", f"{total:,}", *shares))
+    caption = (
+        "The events or per-epoch marks that the AHI counts, over all patients and over those in "
+        "each of the reference's severity classes. A plain apnea is one whose type is unknown. "
+        "Detectors that do not tell apneas from hypopneas are left out."
+    )
+    header = ("Scoring", "Severity", "Patients", "Events", *kinds)
+    return Section(key, title, caption, table=Table(header, rows, numeric=range(2, len(header))))
 
 
 def _severity_section(findings: Mapping[str, SeverityAgreement | Missing], footing: str) -> Section:
