@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+# Matches what a killed process leaves.
+PARTIAL_PATTERN = ".*.part"
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A place to write, which takes `path`'s place if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
+    partial = path.with_name(PARTIAL_PATTERN.replace("*", uuid.uuid4().hex))
     try:
         yield partial
         with partial.open("rb+") as stream:

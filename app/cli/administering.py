@@ -32,7 +32,7 @@ def account(
     The password is asked for, or read from standard input.
     """
     from analysis.night import InputError
-    from app.services import accounts
+    from app.services import accounts, passwords
     from app.services.owner import owner
     from app.services.people import AccountRole
 
@@ -44,6 +44,7 @@ def account(
         if existing and username not in existing and chosen is None:
             raise InputError(f"There is no account {username}: to make it, give its --role.")
         password, by = _password(), owner(workspace)
+        passwords.check(password, username)
         if username in existing:
             accounts.change_account(workspace, by, existing[username], name or None, chosen)
             accounts.reset_password(workspace, by, existing[username], password)

@@ -1,10 +1,11 @@
 """Who viewed, changed, signed, exported and deleted what?"""
 
 import math
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, ctx, dcc, html
+from dash import Input, Output, State, ctx, dcc, html
 
 from app.figures import wording
 from app.figures.wording import Table
@@ -30,8 +31,12 @@ def page(visit: Visit, query: dict[str, str]) -> list[Any]:
         dmc.TextInput(id=f"audit-{key}", label=label, value=query.get(key, ""), debounce=250, w=260)
         for key, label in {"patient": "Patient's code or name", "user": "User"}.items()
     ]
+    only = int(own) if re.fullmatch(r"[0-9]{1,9}", own := query.get("patient_id", "")) else None
+    everybody = dcc.Link("Show everybody", "/settings/audit")
     return [
         settings_heading("audit"),
+        dcc.Store(id="audit-only", data=only),
+        widgets.notice(["This is one patient's log. ", everybody]) if only else None,
         widgets.card(
             "Audit log",
             dmc.Group(filters),
@@ -48,13 +53,14 @@ def page(visit: Visit, query: dict[str, str]) -> list[Any]:
     Output("audit-pages", "value"),
     *_FILTERS,
     Input("audit-pages", "value"),
+    State("audit-only", "data"),
     prevent_initial_call=False,
     needs=Right.ADMINISTER,
     lists=Subject.AUDIT_LOG,
 )
-def show_actions(visit: Visit, patient: str, user: str, number: int) -> Any:
+def show_actions(visit: Visit, patient: str, user: str, number: int, only: int | None) -> Any:
     number = number if ctx.triggered_id == "audit-pages" else 1
-    query = AuditQuery(patient or "", user=user or "")
+    query = AuditQuery(patient or "", only, user or "")
     found = find_actions(visit.workspace, query, PAGE_SIZE, (number - 1) * PAGE_SIZE)
     if not found.total:
         return widgets.empty_state("Nothing matches", "Try fewer words."), 1, 1

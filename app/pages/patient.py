@@ -3,7 +3,6 @@
 import datetime as dt
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, dcc, html, no_update
@@ -32,9 +31,7 @@ def page(visit: Visit, _query: dict[str, str], patient_id: int) -> list[Any]:
     delete = dmc.Button(
         "Delete the patient", id=_action("delete-patient", patient_id), variant="default"
     )
-    log = dcc.Link(
-        "Audit log", f"/settings/audit?{urlencode({'patient': patient.label})}", className="button"
-    )
+    log = dcc.Link("Audit log", f"/settings/audit?patient_id={patient_id}", className="button")
     close: Any = {"aria-label": "Close"}
     return [
         dcc.Store(id="patient-id", data=patient_id),

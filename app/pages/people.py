@@ -110,6 +110,8 @@ def save_account(
 ) -> None:
     clicked()
     about = (visit.workspace, visit.user, account_id)
+    if password:
+        passwords.check(password, accounts.find_account(visit.workspace, account_id).username)
     accounts.change_account(*about, name or "", AccountRole(role), disabled)
     if password:
         accounts.reset_password(*about, password)

@@ -4,21 +4,25 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from alembic.util import CommandError
 from sqlalchemy import func, select
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from analysis import __version__
 from analysis.night import InputError
-from analysis.night.files import replacing
+from analysis.night.files import PARTIAL_PATTERN, replacing
 from analysis.progress import Progress, unwatched
 from app.db import dumps
 from app.db.tables import ActionRow, ModelRow, NightRow, StudyRow, UserRow, utc_now
+from app.services import audit
 from app.services.file_store import FileStore, fault_of
+from app.services.owner import owner
 from app.services.stored_files import named_files
 from app.services.workspace import Workspace
 
@@ -42,6 +46,11 @@ def back_up(workspace: Workspace, folder: Path, progress: Progress = unwatched) 
     An earlier backup in `folder` is brought up to date, and stays whole until that is done.
     """
     _claim_folder(workspace, folder)
+    _clear_partials(folder)
+    user = owner(workspace)
+    # A database that can no longer be written is the one that most needs a backup.
+    with suppress(OperationalError), workspace.db.write() as session:
+        audit.record(session, user, "made a backup")
     copies, earlier = FileStore(folder), None
     with replacing(folder / DATABASE_FILE) as partial:
         for _ in range(_MOST_SNAPSHOTS):
@@ -62,6 +71,7 @@ def restore(workspace: Workspace, folder: Path, progress: Progress = unwatched) 
         raise InputError(f"{folder} is not a backup: it has no {DATABASE_FILE}.")
     with workspace.db.read() as session:
         _require_empty(session)
+    _clear_partials(workspace.settings.data_dir)
     newer = InputError(f"{folder} was written by a newer apneascope: upgrade to restore it.")
     try:
         with zipfile.ZipFile(folder / DATABASE_FILE) as archive:
@@ -78,6 +88,13 @@ def restore(workspace: Workspace, folder: Path, progress: Progress = unwatched) 
     except _DAMAGE:
         raise InputError(f"{folder / DATABASE_FILE} is damaged: use another backup.") from None
     return Transfer(manifest["nights"], len(manifest["files"]) - len(faults), faults)
+
+
+def _clear_partials(folder: Path) -> None:
+    """What a killed backup or restore left may be of a patient who is deleted later."""
+    for place in (folder, *folder.glob("files/*/")):
+        for partial in place.glob(PARTIAL_PATTERN):
+            partial.unlink(missing_ok=True)
 
 
 def _claim_folder(workspace: Workspace, folder: Path) -> None:

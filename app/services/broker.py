@@ -27,7 +27,9 @@ def make_celery(settings: Settings) -> Celery:
         worker_redirect_stdouts=False,
     )
     if url.startswith("redis"):
-        celery.conf.broker_transport_options = {"socket_connect_timeout": 2, "max_retries": 1}
+        # A Redis that accepts and then says nothing would otherwise hold every thread in turn.
+        timeouts = {"socket_connect_timeout": 2, "socket_timeout": 2}
+        celery.conf.broker_transport_options = {**timeouts, "max_retries": 1}
     return celery
 
 

@@ -33,7 +33,6 @@ def delete_patient(workspace: Workspace, user: User, patient_id: int) -> None:
         folders = _delete_rows(
             workspace, session, user, session.scalars(own.order_by(NightRow.id)).all()
         )
-        audit.record(session, user, "deleted the patient", patient_id=patient_id)
     _remove(workspace, folders)
 
 
@@ -46,15 +45,27 @@ def _delete_rows(
     for row in rows:
         signed = session.scalars(select(ReportRow.sha256).filter_by(night_id=row.id))
         hashes.extend([*(file.sha256 for file in row.files), *signed])
-        waiting = session.scalars(select(UploadRow.folder).filter_by(night_id=row.id))
+        waiting = _drop_uploads_of(session, row)
         folders.extend([workspace.cache_folder(row.id), *map(workspace.files.waiting, waiting)])
         audit.record(session, user, "deleted the night", row)
         views = JobRow.subject_id.in_(select(ViewRow.id).filter_by(night_id=row.id))
         own = job_of(JobKind.NIGHT, row.id) | ((JobRow.kind == JobKind.VIEW) & views)
         session.execute(delete(JobRow).where(own))
         session.execute(delete(NightRow).filter_by(id=row.id))
-        remove_if_without_nights(session, row.patient)
+        remove_if_without_nights(session, user, row.patient)
     doom(session, hashes)
+    return folders
+
+
+def _drop_uploads_of(session: Session, night: NightRow) -> list[str]:
+    """Also one that still holds its recording, and could bring it back. Returns their folders."""
+    recording = {file.sha256 for file in night.files if file.holds_signals}
+    own = recording or {file.sha256 for file in night.files}
+    folders = []
+    for upload in session.scalars(select(UploadRow)).all():
+        if upload.night_id == night.id or any(file["sha256"] in own for file in upload.files):
+            folders.append(upload.folder)
+            session.execute(delete(UploadRow).filter_by(id=upload.id))
     return folders
 
 

@@ -1,11 +1,13 @@
 """Taking deleted nights' names out of the studies and models that they took part in."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from analysis.detectors.fingerprints import fingerprints
 from analysis.detectors.model import Card
 from analysis.detectors.model_files import CARD_JSON, load_model, model_bytes, shipped_models
 from analysis.night import InputError
@@ -15,6 +17,7 @@ from app.db.tables import CardRow, JobRow, ModelRow, NightRow, StudyRow, StudyTa
 from app.services import jobs, models
 from app.services.cohorts import ChosenNight
 from app.services.jobs import JobKind, Status
+from app.services.nights import load_night
 from app.services.studies import REQUEST_JSON, STUDY_JSON, fold_jobs, study_row
 from app.services.training import TRAINING_JSON
 from app.services.workspace import Workspace
@@ -29,8 +32,7 @@ def erase_names(workspace: Workspace, session: Session, nights: Sequence[NightRo
     for study_id, settings in session.execute(select(StudyRow.id, StudyRow.settings)).all():
         if any(night["id"] in ids for night in settings["nights"]):
             _erase_from_study(workspace, session, study_row(session, study_id, lock=True), ids)
-    # Cards that this lab did not train, or whose model is gone, know a night by its names alone.
-    named = [ChosenNight(n.id, n.name, n.patient.label, (), Bounds()) for n in nights]
+    named = [known for night in nights for known in _names_on_cards(workspace, session, night)]
     replaced = []
     for row in session.scalars(select(ModelRow).with_for_update()).all():
         chosen = TRAINING_JSON.validate_python(row.training).nights if row.training else []
@@ -42,6 +44,21 @@ def erase_names(workspace: Workspace, session: Session, nights: Sequence[NightRo
         if (card := CARD_JSON.validate_python(stored.content)) not in shipped:
             stored.content = CARD_JSON.dump_python(_without(card, named), mode="json")
     return replaced
+
+
+def _names_on_cards(workspace: Workspace, session: Session, night: NightRow) -> list[ChosenNight]:
+    """A card that this lab did not train, or whose model is gone, has no ids.
+
+    It knows a night by its names or, if the patient's code has changed since, by its fingerprints.
+    """
+    cards = [*session.scalars(select(ModelRow.card)), *session.scalars(select(CardRow.content))]
+    seen = (own for card in cards if card for own in CARD_JSON.validate_python(card).nights)
+    codes = {night.patient.label}
+    if namesakes := [n for n in seen if n.name == night.name and n.patient not in codes]:
+        with suppress(InputError):
+            digests = set(fingerprints(load_night(workspace, session, night)))
+            codes |= {own.patient for own in namesakes if digests & set(own.fingerprints)}
+    return [ChosenNight(night.id, night.name, code, (), Bounds()) for code in codes]
 
 
 def _erase_from_study(
@@ -82,6 +99,8 @@ def _erase_from_model(
     before = CARD_JSON.validate_python(row.card)
     if (card := _without(before, named)) == before:
         return []
+    # Stored now and erased with the others, so that an analysis under way cannot store it again.
+    models.save_card(session, before)
     earlier = row.sha256
     try:
         model = load_model(workspace.files.path(earlier))

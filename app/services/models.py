@@ -23,7 +23,7 @@ from analysis.detectors.registry import (
     usual_names,
 )
 from analysis.night import InputError
-from app.db.database import Lock, hold_lock
+from app.db.database import Lock, hold_lock, insert_unless_there
 from app.db.tables import CardRow, ChoiceRow, JobRow, ModelRow
 from app.services import audit
 from app.services.errors import ConflictError, NotFoundError
@@ -60,6 +60,14 @@ class Lineup:
 
 def card_digest(card: Card) -> str:
     return hashlib.sha256(CARD_JSON.dump_json(card)).hexdigest()
+
+
+def save_card(session: Session, card: Card) -> str:
+    """Unless one is stored under its digest, which is returned."""
+    digest = card_digest(card)
+    values = {"digest": digest, "content": CARD_JSON.dump_python(card, mode="json")}
+    insert_unless_there(session, CardRow, values)
+    return digest
 
 
 def lineup(workspace: Workspace) -> Lineup:

@@ -3,7 +3,6 @@
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from analysis.detectors.model import Card
 from analysis.detectors.model_files import CARD_JSON
 from analysis.night import Origin
 from analysis.progress import Progress
@@ -11,7 +10,6 @@ from analysis.results.missing import Missing, known
 from analysis.results.night_results import NightResults, analyse_night, assess
 from analysis.results.predictions import Prediction, Predictions, update_predictions
 from analysis.results.summary import summarise
-from app.db.database import insert_unless_there
 from app.db.tables import (
     CardRow,
     DraftRow,
@@ -111,7 +109,7 @@ def _replace_predictions(
             night_id=night.id,
             detector=prediction.scoring.name,
             scoring_id=saved.id,
-            card_digest=_save_card(session, prediction.card) if prediction.card else None,
+            card_digest=models.save_card(session, prediction.card) if prediction.card else None,
             trained_on=prediction.trained_on,
         )
         session.add(row)
@@ -137,13 +135,6 @@ def _drop_outdated_scorings(session: Session, night: NightRow) -> None:
     needed = {used for query in uses for used in session.scalars(query) if used}
     predicted = delete(ScoringRow).filter_by(night_id=night.id, origin=Origin.DETECTOR)
     session.execute(predicted.where(ScoringRow.id.not_in(needed)))
-
-
-def _save_card(session: Session, card: Card) -> str:
-    digest = models.card_digest(card)
-    values = {"digest": digest, "content": CARD_JSON.dump_python(card, mode="json")}
-    insert_unless_there(session, CardRow, values)
-    return digest
 
 
 def _load_predictions(session: Session, night: NightRow) -> Predictions:

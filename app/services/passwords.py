@@ -16,12 +16,16 @@ _ARGON2 = PasswordHash.recommended()
 _TURNS = threading.Semaphore(2)
 
 
-def hashed(password: str, username: str) -> str:
+def check(password: str, username: str) -> None:
     """Refuses one that is easy to guess."""
     if not SHORTEST <= len(password) <= LONGEST:
         raise InputError(f"A password needs from {SHORTEST} to {LONGEST} characters.")
     if len(set(password.casefold().replace(username, ""))) < _FEWEST_DIFFERENT:
         raise InputError("That password is too easy to guess: try a few unrelated words.")
+
+
+def hashed(password: str, username: str) -> str:
+    check(password, username)
     with _TURNS:
         return _ARGON2.hash(_normalised(password))
 

@@ -105,15 +105,16 @@ def move_night(workspace: Workspace, user: User, night_id: int, to: int | str) -
         night.patient = target
         session.flush()
         audit.record(session, user, "moved a night here", night)
-        remove_if_without_nights(session, earlier)
+        remove_if_without_nights(session, user, earlier)
     return target.id
 
 
-def remove_if_without_nights(session: Session, patient: PatientRow) -> None:
+def remove_if_without_nights(session: Session, user: User, patient: PatientRow) -> None:
     # Or two who each remove one of the last two nights would both leave the patient.
     session.execute(select(PatientRow.id).filter_by(id=patient.id).with_for_update(key_share=True))
     if session.scalar(select(NightRow.id).filter_by(patient_id=patient.id).limit(1)) is None:
         session.add(FormerPatientRow(id=patient.id, digest=label_digest(patient.label)))
+        audit.record(session, user, "deleted the patient", patient_id=patient.id)
         session.delete(patient)
 
 

@@ -7,7 +7,7 @@ from analysis.night import Scoring, UnavailableError
 from analysis.physiology.source import source_for
 from analysis.physiology.views import cohort_sources
 from analysis.progress import Progress, within
-from app.db.tables import LeftOutRow
+from app.db.tables import LeftOutRow, NightRow
 from app.figures.physiology.views import Shown, show_cohort, show_night, unavailable
 from app.services.cohorts import load_cohort
 from app.services.jobs import Claim, Store
@@ -52,7 +52,9 @@ def _of_study(
     workspace: Workspace, study_id: int, request: ViewRequest, progress: Progress
 ) -> Shown:
     chosen = find_study(workspace, study_id).request.nights
-    members = load_cohort(workspace, chosen).members
+    with workspace.db.read() as session:
+        deleted = {n.name: "it was deleted" for n in chosen if not session.get(NightRow, n.id)}
+    members = load_cohort(workspace, [n for n in chosen if n.name not in deleted]).members
     scorings: dict[str, Scoring | None] = {m.night.name: m.night.reference for m in members}
     if request.source is not None:
         names = {night.id: night.name for night in chosen}
@@ -67,7 +69,7 @@ def _of_study(
         for member in members
         if member.night.name in scorings
     )
-    skipped |= {
+    skipped |= deleted | {
         member.night.name: f"{request.source} made no prediction for it"
         for member in members
         if member.night.name not in scorings

@@ -222,7 +222,9 @@ def _load(workspace: Workspace, user: User, upload_id: int) -> _Held:
 
 def _own(row: UploadRow | None, user: User, upload_id: int) -> UploadRow:
     if row is None or row.id != upload_id or row.created_by != user.id:
-        raise NotFoundError("This upload is no longer waiting: it was imported or discarded.")
+        raise NotFoundError(
+            "This upload is no longer waiting: it was imported, discarded or deleted."
+        )
     return row
 
 

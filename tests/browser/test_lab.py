@@ -70,6 +70,7 @@ def test_markup_shows_as_text_on_every_page(page, server, tmp_path):
         f"/studies/{study}/physiology": [SCRIPT, MARKUP],
         "/settings/people": [SCRIPT],
         "/settings/audit": [MARKUP],
+        f"/settings/audit?patient_id={own['patient_id']}": ["one patient's log", MARKUP],
         "/models": [SCRIPT],
     }
     for address, words in pages.items():

@@ -64,3 +64,9 @@ def night_id(client, night_files, work):
     stored = upload(client, night_files).json()["id"]
     work()
     return stored
+
+
+@pytest.fixture
+def nights(client, cohort_folder):
+    recordings = sorted(cohort_folder.glob("*.edf"))
+    return [upload(client, list(cohort_folder.glob(f"{r.stem}*"))).json()["id"] for r in recordings]

@@ -6,6 +6,7 @@ from sqlalchemy import select, update
 
 from app.db.tables import AttemptRow, SignInRow, TokenRow, UserRow, utc_now
 from app.server.application import create_app
+from app.services.accounts import list_accounts
 from app.services.owner import owner_token
 from app.services.workspace import open_workspace
 from app.settings import Settings
@@ -139,6 +140,8 @@ def test_the_first_administrator_retires_the_printed_link_and_the_command_resets
     assert "administrator" in run("account", "admin", env=env, input=f"{PASSWORD}\n").stdout
     assert (laptop.get("/").status_code, laptop.get(link).status_code) == (401, 401)
     assert "--role" in run("account", "amdin", env=env, input=f"{PASSWORD}\n").stderr
+    assert run("account", "admin", "--name", "Renamed", env=env, input="short\n").exit_code == 1
+    assert [one.name for one in list_accounts(workspace)] == ["admin"]
     run("account", "admin", env=env, input="three other words\n")
     assert browser_of(laptop.app, "admin", "three other words")[1].status_code == 303
     workspace.close()

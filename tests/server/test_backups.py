@@ -107,6 +107,16 @@ def test_a_second_backup_drops_deleted_patients_and_spares_other_folders(stocked
     )
 
 
+def test_a_backup_is_logged_and_clears_what_a_killed_one_left(stocked, tmp_path):
+    source, api = stocked
+    (tmp_path / "backup/files/ab").mkdir(parents=True)
+    for place in ("backup", "backup/files/ab"):
+        (tmp_path / place / ".0123.part").write_text("a patient who is deleted later")
+    back_up(source, tmp_path / "backup")
+    assert list((tmp_path / "backup").rglob("*.part")) == []
+    assert "made a backup" in api.get("/api/v1/audit").text
+
+
 def test_verify_and_backup_name_a_damaged_and_a_missing_file(stocked, tmp_path):
     source, api = stocked
     env = environment(source.settings.data_dir)

@@ -1,4 +1,5 @@
 import datetime as dt
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -11,9 +12,11 @@ from analysis.progress import unwatched
 from app.db.tables import JobRow, ScoringRow
 from app.server.application import create_app
 from app.services import jobs, night_analysis, study_work
+from app.services.broker import broker_answers, make_celery
 from app.services.job_runner import run_claimed
 from app.services.jobs import JobKind
 from app.services.workspace import open_workspace
+from app.settings import Settings
 from tests.running import BEARER, HOME, run_waiting, upload
 
 
@@ -126,3 +129,9 @@ def test_stopping_a_worker_costs_its_job_no_attempt(client, workspace, night_fil
         claim = jobs.claim_next(workspace, JobKind.NIGHT)
         jobs.release(workspace, claim, blameless=True)
     assert claim.attempt == 1
+
+
+def test_a_redis_that_accepts_and_says_nothing_is_given_up_on(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        url = f"redis://127.0.0.1:{silent.getsockname()[1]}/0"
+        assert not broker_answers(make_celery(Settings(data_dir=tmp_path, broker_url=url)))

@@ -14,12 +14,6 @@ API = "/api/v1"
 QUICK = {"detectors": ["stage-rule", "airflow"]}
 
 
-@pytest.fixture
-def nights(client, cohort_folder):
-    recordings = sorted(cohort_folder.glob("*.edf"))
-    return [upload(client, list(cohort_folder.glob(f"{r.stem}*"))).json()["id"] for r in recordings]
-
-
 def start(client, **request):
     return f"{API}/studies/{client.post(f'{API}/studies', json=request).json()['id']}"
 
