@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.formats.archives import unpacked
 from analysis.formats.pairing import NightFiles, Pairing, files_in, is_scoring, pair_files
 from analysis.formats.patient_table import PATIENT_TABLE
-from analysis.formats.source import SourceFile
+from analysis.formats.source import SourceFile, named_apart
 from analysis.night import InputError
 
 
@@ -69,10 +69,14 @@ def opened_nights(paths: Sequence[Path]) -> Iterator[Pairing]:
         pairing = pair_files(files)
         if not pairing.nights:
             raise InputError(f"{paths[0]} holds no recording.")
-        yield pairing
+        strays = (f for f in files if f.name in pairing.passed_over and is_scoring(f))
+        unused = [
+            f.warning(f"is a scoring of no night: {pairing.passed_over[f.name]}") for f in strays
+        ]
+        yield replace(pairing, warnings=(*pairing.warnings, *unused))
 
 
 def _picked(files: Sequence[SourceFile], paths: Sequence[Path]) -> list[SourceFile]:
     """A gzipped file was picked just as much as a plain one."""
-    names = {path.name.removesuffix(".gz") for path in paths}
+    names = {file.name.removesuffix(".gz") for file in named_apart(paths).values()}
     return [file for file in files if file.name in names]

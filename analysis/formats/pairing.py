@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from operator import eq
 from pathlib import Path, PurePosixPath
 
 from analysis.formats.patient_table import PATIENT_TABLE, assign_patients
@@ -19,7 +21,7 @@ from analysis.formats.recordings import wfdb_files
 from analysis.formats.recordings.joining import LONGEST_PAUSE_S
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
-from analysis.night import InputError, Night, Recording
+from analysis.night import InputError, Night, Patient, Recording
 
 _NUMBERED = re.compile(r"(.*?)[ _\-.(\[]*(?:part|teil)?[ _-]*\d+[)\]]?", re.IGNORECASE)
 
@@ -52,8 +54,12 @@ class _Group:
     files: list[SourceFile]
     # The latest part; None if the file cannot be read, which its night will then report.
     recording: Recording | None
-    patient_code: str = ""
+    patient: Patient = field(default_factory=Patient)
     stems: list[str] = field(default_factory=list)
+
+    @property
+    def folder(self) -> tuple[str, ...]:
+        return _folder(self.files[0])
 
 
 def files_in(folder: Path) -> list[SourceFile]:
@@ -84,7 +90,9 @@ def pair_files(files: Sequence[SourceFile]) -> Pairing:
     passed_over = {}
     for file in others:
         group = _group_by_name(file, groups)
-        if group is None:
+        if group is None and any(file.is_named_after(s) for one in groups for s in one.stems):
+            passed_over[file.name] = "the folders leave in doubt which recording it belongs to"
+        elif group is None:
             passed_over[file.name] = "no recording has a name that this one starts with"
         elif not is_scoring(file):
             passed_over[file.name] = "not a recording or scoring"
@@ -124,7 +132,7 @@ def _signal_files_by_header(files: Sequence[SourceFile]) -> dict[SourceFile, lis
 def _join_without_signals(header: SourceFile, groups: list[_Group]) -> None:
     """A WFDB header without its samples still times its notes, perhaps for an EDF copy."""
     owner = _group_by_name(header, groups)
-    if owner and (owner.stems[0], _folder(owner.files[0])) == (header.stem, _folder(header)):
+    if owner and (owner.stems[0], owner.folder) == (header.stem, _folder(header)):
         owner.files.append(header)
     else:
         groups.append(_Group([header], None, stems=[header.stem]))
@@ -146,9 +154,9 @@ def _join_group(file: SourceFile, samples: list[SourceFile], groups: list[_Group
         return True
     if contents.recording is None:
         return False
-    code = contents.patient.code if contents.patient else ""
+    patient = contents.patient or Patient()
     for group in reversed(groups):
-        if code and group.patient_code and code != group.patient_code:
+        if _are_two_people(patient, group.patient):
             continue
         if _is_next_part(file, contents.recording, group):
             group.recording = contents.recording
@@ -157,8 +165,14 @@ def _join_group(file: SourceFile, samples: list[SourceFile], groups: list[_Group
             continue
         group.files += [file, *samples]
         return True
-    groups.append(_Group([file, *samples], contents.recording, code, [file.stem]))
+    groups.append(_Group([file, *samples], contents.recording, patient, [file.stem]))
     return True
+
+
+def _are_two_people(one: Patient, other: Patient) -> bool:
+    if one.code and other.code:
+        return one.code != other.code
+    return bool(one.name and other.name) and one.name.casefold() != other.name.casefold()
 
 
 def _series(stem: str) -> str | None:
@@ -195,15 +209,27 @@ def _folder(file: SourceFile) -> tuple[str, ...]:
 
 
 def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
-    """The longest name wins, and among equal names the nearest folder."""
+    """The longest name wins, and among equal names the nearest folder. None if that is in doubt."""
+    lengths = [max((len(s) for s in g.stems if file.is_named_after(s)), default=0) for g in groups]
+    longest, own = max(lengths, default=0), _folder(file)
+    named = [group for group, length in zip(groups, lengths, strict=True) if 0 < length == longest]
+    if any(group.folder == own for group in groups):
+        # Beside a recording, it is not that of one in a neighbouring folder: another patient's.
+        named = [g for g in named if _shared(own, g.folder) == min(len(own), len(g.folder))]
 
-    def closeness(group: _Group) -> tuple[int, int]:
-        pairs = zip(_folder(file), _folder(group.files[0]), strict=False)
-        shared = next((n for n, (a, b) in enumerate(pairs) if a != b), len(_folder(file)))
-        return max((len(s) for s in group.stems if file.is_named_after(s)), default=0), shared
+    def nearness(group: _Group) -> tuple[bool, int, bool, int]:
+        from_top, from_end = _shared(own, group.folder), _shared(own[::-1], group.folder[::-1])
+        return group.folder == own, from_top, from_top == len(group.folder), from_end
 
-    best = max(groups, key=closeness, default=None)
-    return best if best and closeness(best)[0] else None
+    best = max(named, key=nearness, default=None)
+    if best and any(nearness(g) == nearness(best) and g.folder != best.folder for g in named):
+        return None
+    return best
+
+
+def _shared(one: Sequence[str], other: Sequence[str]) -> int:
+    """How many folders two paths begin with alike."""
+    return len(list(takewhile(bool, map(eq, one, other))))
 
 
 def is_scoring(file: SourceFile) -> bool:

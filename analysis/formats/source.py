@@ -1,8 +1,9 @@
 """A file to read, and the choices that settle what it leaves open."""
 
 import datetime as dt
+import os
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -79,6 +80,16 @@ class SourceFile:
             raise self.error("is a folder, not a file") from None
         except OSError as error:
             raise self.error(f"cannot be read: {error.strerror}") from None
+
+
+def named_apart(paths: Sequence[Path]) -> dict[Path, SourceFile]:
+    """By their own names or, if some share one, by their paths below the folder that holds all."""
+    places = {path: path.parent.resolve() / path.name for path in paths}
+    distinct = set(places.values())
+    if len({name_key(place.name) for place in distinct}) == len(distinct):
+        return {path: SourceFile.at(path) for path in paths}
+    top = os.path.commonpath([place.parent for place in distinct])
+    return {path: SourceFile(places[path].relative_to(top).as_posix(), path) for path in paths}
 
 
 @dataclass(frozen=True)

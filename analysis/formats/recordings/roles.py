@@ -32,11 +32,12 @@ _RULES: tuple[tuple[str, Role, str], ...] = (
         r"imp\b|imped|ohm|light|licht|lumi|luce\b|luz\b|stat(us)?\b|oxstat|quality|qualit"
         r"|akku|voltage|marker|event|trigger|annot|inductance|phase|limitation|flatten|leak|leck"
         r"|fuite|resp\w* rate|rr\b|freq\w* resp|atemfreq|pleth|ppg|waveform|pulse wave|ptt|pwa"
-        r"|b b\b|(et|tc|p)?co 2|axis|activit|blood|bp\b|tidal|rectal|oe?sop|pes\b|off\b|dc \d"
+        r"|b b\b|(et|tc|p)?co 2|axis|activit|blood|bp\b|tidal|rectal|pes\b|off\b|dc \d"
+        r"|(oe?|e)sop|epiglot"
         r"|batt(?!it)|kohm|widerstand|weerstand|lux\b|photic|sync|mark\b|statut|stato\b|estado|etat\b"
         r"|zustand|calidad|kwaliteit|frec\w* resp|plet[iy]sm"
         r"|pulswelle|ond[ae] (de |di |del )?p[ou]+ls"
-        r"|pulse? (transit|ampl)|pres\w* (arteri|sang)",
+        r"|pulse? (transit|ampl)|pres\w* (arteri|sang|set\b)|arteri\w* pres|barom",
         Role.OTHER,
         "",
     ),

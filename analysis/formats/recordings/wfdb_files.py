@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from analysis.formats.recordings.wfdb_header import read_wfdb_header
-from analysis.formats.source import SourceFile, name_key
+from analysis.formats.source import SourceFile, name_key, named_apart
 from analysis.night import InputError
 
 # Samples carry no mark of their format, so only the name can tell.
@@ -50,12 +50,12 @@ def signal_files_of(header: SourceFile, files: Sequence[SourceFile]) -> list[Sou
 
 def with_signal_files(files: Sequence[SourceFile | Path]) -> list[SourceFile]:
     """A header that is given by its path brings along the signal files that lie beside it."""
-    sources = [SourceFile.at(file) if isinstance(file, Path) else file for file in files]
-    for header in [SourceFile.at(file) for file in files if isinstance(file, Path)]:
-        if not is_header(header):
-            continue
+    named = named_apart([file for file in files if isinstance(file, Path)])
+    sources = [named[file] if isinstance(file, Path) else file for file in files]
+    for header in filter(is_header, named.values()):
         with suppress(OSError):  # Reading the night will say what is missing.
-            nearby = [SourceFile.at(p) for p in header.path.parent.iterdir() if p.is_file()]
-            found = signal_files_of(header, nearby)
-            sources += [file for file in found if not named_beside(header, file.name, sources)]
+            folder = PurePosixPath(header.name).parent
+            paths = (path for path in header.path.parent.iterdir() if path.is_file())
+            found = signal_files_of(header, [SourceFile(str(folder / p.name), p) for p in paths])
+            sources += [file for file in found if not named_beside(header, file.base_name, sources)]
     return sources

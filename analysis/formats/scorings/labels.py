@@ -8,10 +8,18 @@ import re
 from functools import lru_cache
 
 from analysis.night import EventKind, Stage
+from analysis.night.events import BREATHING_KINDS
 from analysis.night.notes import lights_off, plain_label, position_of
 from analysis.night.words import words
 
-__all__ = ["kind_of", "lights_off", "mentions_breathing_event", "position_of", "stage_of"]
+__all__ = [
+    "kind_of",
+    "lights_off",
+    "mentions_breathing_event",
+    "opens_with_breathing_event",
+    "position_of",
+    "stage_of",
+]
 
 _STAGE_WORDS = re.compile(
     r"\b(sleep|stages?|schlaf|schlafstadium|stadium|stade|sommeil|fase|etapa|estadio|sueno|stadio"
@@ -110,6 +118,12 @@ def kind_of(label: str) -> EventKind | None:
 
 def mentions_breathing_event(label: str) -> bool:
     return any(re.fullmatch(f"{_APNEA}|{_HYPOPNEA}", word) for word in words(label))
+
+
+def opens_with_breathing_event(label: str) -> bool:
+    """As "Hypopnea with leg movement" does, and "Arousal (apnea)" does not."""
+    parts = plain_label(label).split()[:4]
+    return any(kind_of(" ".join(parts[:n])) in BREATHING_KINDS for n in range(1, len(parts)))
 
 
 def _breathing_kind(text: str) -> EventKind | None:

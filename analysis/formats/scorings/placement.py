@@ -1,7 +1,6 @@
 """Placing a file's annotations on a night's time axis. Nothing is ever shifted silently."""
 
 import datetime as dt
-from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,9 +8,10 @@ import numpy as np
 
 from analysis.formats import limits
 from analysis.formats.scorings.annotations import Annotation, Annotations
-from analysis.formats.scorings.labels import kind_of, mentions_breathing_event, stage_of
+from analysis.formats.scorings.event_lists import events_of
+from analysis.formats.scorings.labels import kind_of, stage_of
 from analysis.formats.source import SourceFile
-from analysis.formats.text import listing, printable
+from analysis.formats.text import printable
 from analysis.night import EPOCH_S, SLEEP_STAGES, Event, EventKind, Recording, Scoring, Stage, Start
 from analysis.night.clock import DAY_S
 from analysis.night.epochs import whole_epochs
@@ -65,7 +65,7 @@ def place(
     unassessed = _unassessed_epochs([item for item in items if item.unassessed], recording)
     items = _with_meanings([item for item in items if not item.unassessed])
     staged = [item for item in items if isinstance(item.meaning, Stage)]
-    events = _events([item for item in items if not isinstance(item.meaning, Stage)], causes)
+    events = events_of([item for item in items if not isinstance(item.meaning, Stage)], causes)
     stages = _stages(file, staged, recording, causes)
     scoring = Scoring(
         name=file.base_name,
@@ -222,46 +222,12 @@ def _stage_spans(
     repeats_s = [b.onset_s - a.onset_s for a, b in pairwise(items) if a.meaning is b.meaning]
     if sum(abs(s - EPOCH_S) < _GRID_TOLERANCE_S for s in repeats_s) > len(steps_s) / 3:
         steps_s = [step_s if step_s < 1.5 * EPOCH_S else EPOCH_S for step_s in steps_s]
-    lists_changes = all(a.meaning is not b.meaning for a, b in pairwise(items))
+    lists_changes = all((a.meaning, a.label) != (b.meaning, b.label) for a, b in pairwise(items))
     last_s = recording.duration_s - items[-1].onset_s if recording and lists_changes else EPOCH_S
     return [
         (item.onset_s, item.onset_s + (item.duration_s or step_s), Stage(str(item.meaning)))
         for item, step_s in zip(items, [*steps_s, max(last_s, EPOCH_S)], strict=True)
     ]
-
-
-def _events(items: list[Annotation], causes: list[str]) -> list[Event]:
-    events = [
-        Event(
-            float(item.onset_s),
-            float(item.duration_s or (0.0 if item.timed else EPOCH_S)),
-            item.meaning if isinstance(item.meaning, EventKind) else EventKind.OTHER,
-            printable(item.label)[: limits.MAX_LABEL_LENGTH],
-            item.timed,
-        )
-        for item in items
-    ]
-    unknown = Counter(e.label for e, item in zip(events, items, strict=True) if not item.meaning)
-    if unsure := sum(unknown.pop(label) for label in list(unknown) if label.lower() == "unsure"):
-        causes.append(
-            f'has {unsure} events labelled "Unsure", which were not counted: '
-            "in some NSRR cohorts they are hypopneas, and then the AHI is too low"
-        )
-    suspect = [label for label in unknown if mentions_breathing_event(label)]
-    for labels, cause in (
-        (suspect, "has labels that mention breathing events but were not counted as such"),
-        ([u for u in unknown if u not in suspect], 'has labels that were kept as "other"'),
-    ):
-        if labels:
-            counted = [f'"{label[:40]}" ({unknown[label]})' for label in labels]
-            causes.append(f"{cause}: {listing(counted, most=12)}")
-    timed = Counter(e for e in Scoring("", events=tuple(events)).breathing if e.timed)
-    if instants := sum(event.duration_s == 0 for event in timed):
-        causes.append(f"gives no duration for {instants} breathing events: they flag no epoch")
-    if repeats := timed.total() - len(timed):
-        causes.append(f"lists {repeats} breathing events twice: each was counted once")
-        events = [e for e in events if e not in timed] + list(timed)
-    return events
 
 
 def _within(

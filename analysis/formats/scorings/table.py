@@ -1,28 +1,28 @@
 """Plain tables of epochs or of events: CSV, TSV, XLS and XLSX."""
 
 import re
-from collections import Counter
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
 
 from analysis.formats.scorings.annotations import Annotation, Annotations
 from analysis.formats.scorings.document import Document, Row
 from analysis.formats.scorings.labels import kind_of, stage_of
 from analysis.formats.scorings.own_exports import NOT_ASSESSED
 from analysis.formats.scorings.stage_codes import ask_for_scheme, decode_stages, stage_code
+from analysis.formats.scorings.table_checks import blank_lines, lost_seconds, refuse_other_units
 from analysis.formats.scorings.table_columns import Header, find_header
+from analysis.formats.scorings.table_marks import is_breathing, marks_of, unread_flag_columns
 from analysis.formats.scorings.table_numbers import ungrouped
 from analysis.formats.scorings.times import Moment, on_the_clock, parse_moment
 from analysis.formats.text import parse_number, printable
 from analysis.night import EPOCH_S, SCORED_STAGES, InputError
 from analysis.night.clock import DAY_S
 from analysis.night.events import NOTE_KINDS
-from analysis.night.words import words
 
 NumberedRows = list[tuple[int, Row]]
 
 _FEWEST_BARE_STAGES = 3
-_NO_EVENT = re.compile(r"|none|no|normal|0|nan|na|n a|keine?|aucun|geen|ninguno|nessuno")
 # Not a spreadsheet's error, such as "#REF!": that row is data, and damaged.
 _COMMENT = re.compile(r"#(?![A-ZÄÖÜ/0¡¿]+[!?]$|N/[AD]$|NV$|#{3,}$)")
 _SUMMARY_ROW = re.compile(r"(total|totale|totaal|sum|summe|gesamt|count|end of)\b.*")
@@ -46,7 +46,7 @@ def read_rows(document: Document, rows: list[Row]) -> Annotations | None:
     header = find_header(rows)
     if header is None:
         return _read_bare_stages(document, rows)
-    table = _Table(document, header, data_rows(header, rows))
+    table = _Table(document, header, rows)
     if not table.has & {"onset", "epoch"} and not table.is_hypnogram():
         return None
     _refuse_open_quote(document)
@@ -56,7 +56,7 @@ def read_rows(document: Document, rows: list[Row]) -> Annotations | None:
 def read_event_list(document: Document, header: Header, rows: list[Row]) -> Annotations:
     """One annotation for each data row, for formats that are known to list events."""
     _refuse_open_quote(document)
-    return _Table(document, header, data_rows(header, rows)).read_events()
+    return _Table(document, header, rows).read_events()
 
 
 def _refuse_open_quote(document: Document) -> None:
@@ -97,7 +97,7 @@ def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None
     codes = [code for cell in cells if (code := stage_code(cell)) is not None]
     if len(codes) == len(cells) and document.options.stage_codes is None:
         raise ask_for_scheme(document.file, set(codes))
-    warnings: list[str] = []
+    warnings = blank_lines(document.file, rows)
     stages = decode_stages(document.file, cells, document.options.stage_codes, warnings)
     items = [Annotation(n * EPOCH_S, EPOCH_S, cells[n], stage) for n, stage in enumerate(stages)]
     return Annotations(items, warnings=warnings)
@@ -116,8 +116,9 @@ def _as_minutes(match: re.Match[str]) -> str:
 
 
 class _Table:
-    def __init__(self, document: Document, header: Header, rows: NumberedRows) -> None:
-        self.document, self.header, self.rows = document, header, rows
+    def __init__(self, document: Document, header: Header, rows: list[Row]) -> None:
+        self.document, self.header, self.all_rows = document, header, rows
+        self.rows = data_rows(header, rows)
         self.has = header.columns.keys()
         self.warnings: list[str] = []
         # Nobody needs thousands of minutes or hours, so there a mark is always a decimal one.
@@ -140,7 +141,7 @@ class _Table:
                 "stage" in self.has
                 and all(self.column("stage"))
                 and all(length_s == EPOCH_S for _, length_s in self._epoch_spans())
-                and not any(stage_of(label) for _, row in self.rows for label in self._marks(row))
+                and not any(stage_of(label) for label in chain(*self.marks))
             )
         return "stage" in self.has or "onset" not in self.has
 
@@ -148,24 +149,41 @@ class _Table:
         file, scheme = self.document.file, self.document.options.stage_codes
         spans = self._epoch_spans()
         rows: list[tuple[float | Moment, Annotation]] = []
-        if "stage" in self.has:
+        if not self.has & {"onset", "epoch"}:
+            body = self.all_rows[self.header.row_index + 1 :]
+            self.warnings += blank_lines(file, body)
+        if "stage" in self.has and self._lists_only_marked_epochs(spans):
+            self.warnings.append(file.warning("lists only epochs with events: it is no hypnogram"))
+        elif "stage" in self.has:
             cells = self.column("stage")
             stages = decode_stages(file, cells, scheme, self.warnings)
             rows += [
                 (onset, Annotation(0.0, length_s, cell, stage))
                 for (onset, length_s), cell, stage in zip(spans, cells, stages, strict=True)
             ]
-        for (onset, length_s), (_, row) in zip(spans, self.rows, strict=True):
-            rows += [
-                (onset, Annotation(0.0, length_s, label, timed=False)) for label in self._marks(row)
-            ]
-        return replace(self._placed(rows), covers_breathing=self._marks_breathing())
+        for (onset, length_s), marks in zip(spans, self.marks, strict=True):
+            rows += [(onset, Annotation(0.0, length_s, label, timed=False)) for label in marks]
+        unread = unread_flag_columns(file, self.header, [row for _, row in self.rows])
+        self.warnings += unread
+        return replace(self._placed(rows), covers_breathing=self._marks_breathing() and not unread)
+
+    @cached_property
+    def marks(self) -> list[list[str]]:
+        return [marks_of(self.header, row) for _, row in self.rows]
+
+    def _lists_only_marked_epochs(self, spans: list[tuple[float | Moment, float | None]]) -> bool:
+        """Such a list may give each event's stage, but not the sleep between them."""
+        if "onset" in self.has or "epoch" not in self.has or not all(self.marks):
+            return False
+        onsets_s = sorted({onset for onset, _ in spans if not isinstance(onset, Moment)})
+        skips = any(later - earlier > EPOCH_S for earlier, later in pairwise(onsets_s))
+        return skips and any(map(is_breathing, chain(*self.marks)))
 
     def _marks_breathing(self) -> bool:
         """Whether an epoch without an apnea or hypopnea was scored as having none."""
         if not self.rows or not self.header.has_events_column:
             return False
-        marks = {label for _, row in self.rows for label in self._marks(row)}
+        marks = set(chain(*self.marks))
         # Stages say nothing about breathing, and what a number stands for is unknown.
         if any(stage_code(mark) is not None for mark in marks):
             return False
@@ -203,15 +221,6 @@ class _Table:
                     f"has more cells in row {number} than in its header: "
                     "save it with decimal points, or with semicolons between cells"
                 )
-
-    def _marks(self, row: Row) -> list[str]:
-        cell = self.header.cell(row, "label")
-        if self.header.columns.get("label") == len(self.header.names) - 1:
-            cell = ";".join(row[len(self.header.names) - 1 :])  # an unquoted list spills over
-        labels = [label.strip() for label in re.split(r"[;,|+\n]", cell)]
-        if len(labels) == 1 and kind_of(cell) is None and all(map(kind_of, cell.split())):
-            labels = cell.split()
-        return [label for label in labels if not _NO_EVENT.fullmatch(" ".join(words(label)))]
 
     def _epoch_spans(self) -> list[tuple[float | Moment, float | None]]:
         if "onset" in self.has:
@@ -278,19 +287,11 @@ class _Table:
         if clocked and counted:
             raise self.document.file.error("mixes clock times with seconds in one column")
         if not clocked:
-            self._refuse_other_units(counted)
+            refuse_other_units(self.document.file, counted)
             return Annotations(counted, warnings=self.warnings)
+        self.warnings += lost_seconds(self.document.file, clocked)
         placed = on_the_clock(self.document.file, clocked, self.document.anchor)
         return replace(placed, warnings=self.warnings)
-
-    def _refuse_other_units(self, items: list[Annotation]) -> None:
-        """Stages that follow each other every second or less were not timed in seconds."""
-        onsets = sorted({item.onset_s for item in items if item.meaning or stage_of(item.label)})
-        steps = Counter(round(later - earlier, 3) for earlier, later in pairwise(onsets))
-        if steps and steps.most_common(1)[0][0] < 1:
-            raise self.document.file.error(
-                'has stages less than a second apart: name the unit in the header, as "onset (min)"'
-            )
 
     def _bad_cell(self, number: int, cell: str, wanted: str) -> InputError:
         found = f'"{printable(cell)[:40]}"' if cell else "nothing"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from analysis.formats.scorings.document import Row
 from analysis.formats.scorings.labels import kind_of, stage_of
@@ -61,6 +62,13 @@ class Header:
     def has_events_column(self) -> bool:
         """Whether its labels are headed as events, and not as remarks or types of something."""
         return bool(re.fullmatch(_NAMES["label"][0], self._name("label")))
+
+    @cached_property
+    def more_events_columns(self) -> list[int]:
+        """The others that are headed as events, beside the one that holds the labels."""
+        names = enumerate(_name_and_scale(cell[:80])[0] for cell in self.names[:200])
+        own = self.columns.get("label")
+        return [at for at, name in names if at != own and re.fullmatch(_NAMES["label"][0], name)]
 
     @property
     def counts_elapsed_time(self) -> bool:
