@@ -8,17 +8,34 @@ from analysis.formats.recognition import holds_signals, read_scoring_file, read_
 from analysis.formats.scorings.merging import merge_scorings
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
-from analysis.night import Night
+from analysis.night import Night, Start
 
 
-def read_scorings_for(night: Night, files: Sequence[SourceFile], options: ReadOptions) -> Night:
+def read_scorings_for(
+    night: Night, files: Sequence[SourceFile], options: ReadOptions, start_was_given: bool = False
+) -> Night:
     """The night with only these files' scorings and warnings, placed on its time axis."""
+    if night.start is None and options.start:
+        night = replace(night, start=Start(options.start))
     contents = [_scoring_in(file, night, options) for file in files]
+    if night.start and not (night.recording or night.staging or start_was_given):
+        _refuse_unanchored(contents)
     warnings: list[str] = []
     scorings = merge_scorings(contents, night.start, night.recording, warnings)
     if options.covers_breathing:
         scorings[0] = replace(scorings[0], covers_breathing=not scorings[0].notes_only)
     return replace(night, scorings=tuple(scorings), warnings=tuple(warnings))
+
+
+def _refuse_unanchored(contents: Sequence[Contents]) -> None:
+    """Such a night starts at its first event, which is not where a hypnogram counts from."""
+    for content in contents:
+        found = content.annotations
+        if found and found.times == "elapsed" and found.items and not found.zero:
+            raise content.file.error(
+                "counts from the start of a recording, which this night lacks: "
+                "upload its files together with the recording, or import them with --start"
+            )
 
 
 def _scoring_in(file: SourceFile, night: Night, options: ReadOptions) -> Contents:

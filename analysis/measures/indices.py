@@ -1,12 +1,12 @@
 """The apnea-hypopnea index, with the footing that it stands on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
-from analysis.measures.labels import staging_for
+from analysis.measures.labels import recorded_epochs, staging_for
 from analysis.night import (
     EPOCH_S,
     SLEEP_STAGES,
@@ -64,7 +64,7 @@ class BreathingIndex:
     def footing(self) -> str:
         counted = "apneas and hypopneas"
         if self.estimate:
-            counted = "flagged epochs"
+            counted = "events and " * any(event.timed for event in self.events) + "flagged epochs"
         elif self.events and not any(event.timed for event in self.events):
             counted = "per-epoch marks"
         of = "sleep" if self.per_sleep else "recording"
@@ -76,13 +76,16 @@ def time_text(hours: float) -> str:
 
 
 def analysed_sleep(night: Night, staging: Scoring) -> Mask:
-    """The epochs of sleep in the part to analyse. There is at least one."""
+    """The recorded epochs of sleep in the part to analyse. There is at least one."""
     asleep = staging.in_stages(SLEEP_STAGES, night.epoch_count)
     if not asleep.any():
         raise UnavailableError("no epoch was scored as sleep")
     asleep &= night.analysed_epochs
     if not asleep.any():
         raise UnavailableError("the part to analyse holds no sleep")
+    asleep &= recorded_epochs(night)
+    if not asleep.any():
+        raise UnavailableError("all of the sleep lies in gaps of the recording")
     return asleep
 
 
@@ -91,11 +94,11 @@ def breathing_index(night: Night, scoring: Scoring) -> BreathingIndex:
     if not scoring.covers_breathing:
         raise UnavailableError("no respiratory scoring")
     counted = scoring.assessed(night.epoch_count) & night.analysed_epochs
-    flags = scoring.flags_epochs or any(event.source for event in scoring.breathing)
-    estimate = flags and not any(event.timed for event in scoring.breathing)
+    flags = (event for event in scoring.breathing if event.source and not event.timed)
+    estimate = scoring.flags_epochs or any(flags)
     staging = staging_for(night, scoring)
     if staging is None and scoring.origin is not Origin.DETECTOR:
-        return _per_recording(night, scoring)
+        return replace(_per_recording(night, scoring), estimate=estimate)
     if staging:
         counted &= analysed_sleep(night, staging)
     if not counted.any():

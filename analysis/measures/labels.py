@@ -46,17 +46,19 @@ def staging_for(night: Night, scoring: Scoring) -> Scoring | None:
     return scoring if scoring.has_stages else night.staging
 
 
+def recorded_epochs(night: Night) -> Mask:
+    """All but those of which a gap leaves too little to hold an event."""
+    gaps = night.recording.gaps if night.recording else ()
+    lost = [Event(start_s, stop_s - start_s, EventKind.OTHER) for start_s, stop_s in gaps]
+    return EPOCH_S - covered_seconds(lost, night.epoch_count) >= MIN_EVENT_COVER_S
+
+
 def counted_epochs(night: Night, scoring: Scoring) -> Mask:
     """Where a scoring's word on breathing counts: in wake too, but not in unscored epochs.
 
-    Nor does it where a gap leaves too little of an epoch to hold an event, or outside the part to
-    analyse.
+    Nor does it in a gap, or outside the part to analyse.
     """
-    gaps = night.recording.gaps if night.recording else ()
-    lost = [Event(start_s, stop_s - start_s, EventKind.OTHER) for start_s, stop_s in gaps]
-    recorded_s = EPOCH_S - covered_seconds(lost, night.epoch_count)
-    counted = scoring.assessed(night.epoch_count) & (recorded_s >= MIN_EVENT_COVER_S)
-    counted &= night.analysed_epochs
+    counted = scoring.assessed(night.epoch_count) & recorded_epochs(night) & night.analysed_epochs
     if staging := staging_for(night, scoring):
         counted &= staging.in_stages(SCORED_STAGES, night.epoch_count)
     return counted

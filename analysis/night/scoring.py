@@ -73,6 +73,11 @@ class Scoring:
         return bool(self.breathing) and not any(event.timed for event in self.breathing)
 
     @property
+    def onsets_only(self) -> bool:
+        """Whether it says when breathing events began, but of none how long it lasted."""
+        return bool(self.breathing) and not any(event.duration_s for event in self.breathing)
+
+    @property
     def flags_epochs(self) -> bool:
         """Whether it is a detector's yes or no for each epoch."""
         return bool(self.probabilities) and not self.times_events

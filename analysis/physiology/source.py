@@ -7,6 +7,8 @@ from analysis.night import EPOCH_S, Event, EventKind, Night, Scoring, Stage, Una
 from analysis.night.epochs import epochs_touched
 from analysis.results.night_results import FIRST_READER, first_reading
 
+OWN_SCORING = "Events are those of the night's own scoring."
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -54,7 +56,9 @@ class Source:
 def source_for(night: Night, scoring: Scoring | None, patient: str = "") -> Source:
     """One that only marks epochs, or has no say on breathing, gives way to the first reader."""
     patient = patient or night.patient.code or night.name
-    if scoring and scoring.covers_breathing and not scoring.marks_only:
+    if scoring and scoring.flags_epochs:
+        raise UnavailableError(f"{scoring.name} flags epochs, and does not say when events began")
+    if scoring and scoring.covers_breathing and not (scoring.marks_only or scoring.onsets_only):
         return Source(patient, night, scoring)
     try:
         return Source(patient, night, first_reading(night), stand_in=True)

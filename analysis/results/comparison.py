@@ -43,6 +43,8 @@ def event_match(night: Night, reference: Scoring, answer: Scoring) -> EventMatch
     for scoring in (reference, answer):
         if scoring.marks_only or (scoring.flags_epochs and not scoring.breathing):
             raise UnavailableError(f"{scoring.name} marks epochs, not timed events")
+        if scoring.onsets_only:
+            raise UnavailableError(f"{scoring.name} gives its events no durations")
     counted = counted_epochs(night, reference) & counted_epochs(night, answer)
     scored, predicted = (
         [e for e in scoring.breathing if counted[epochs_touched(e.onset_s, e.end_s)].any()]

@@ -1,11 +1,13 @@
 """What a night's files hold, as `inspect --json` prints it."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from analysis.measures.indices import BreathingIndex, breathing_index
 from analysis.measures.sleep import stage_times
 from analysis.night import Channel, EventKind, Night, Recording, Scoring
+from analysis.night.bounds import Bounds
 from analysis.results.missing import attempt, known
 from analysis.signals.levels import channel_level
 
@@ -13,7 +15,7 @@ Json = dict[str, Any]
 
 
 def describe_night(night: Night) -> Json:
-    night = night.as_people_scored()
+    night = replace(night.as_people_scored(), bounds=Bounds())
     recording, scoring = night.recording, night.reference
     return {
         "recording": _describe_recording(recording, night) if recording else None,

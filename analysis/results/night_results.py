@@ -10,6 +10,8 @@ from analysis.detectors.registry import detector_named
 from analysis.detectors.staging import STAGER
 from analysis.measures.agreement import Confusion
 from analysis.measures.clinical import Index, night_indices
+from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.clinical.oxygen import oximetry_caution
 from analysis.measures.event_matching import EventMatch
 from analysis.measures.indices import BreathingIndex, breathing_index
 from analysis.measures.sleep import StageTimes, analysed_stage_times
@@ -58,6 +60,7 @@ class NightResults:
     index: BreathingIndex | Missing
     stages: StageTimes | Missing
     indices: tuple[Index, ...] = ()
+    oximetry_caution: str = ""
     # The scoring whose events the averages are taken around.
     triggered_on: Scoring | None = None
     triggered: tuple[TriggeredGroup, ...] | Missing = _NOT_ANALYSED
@@ -110,6 +113,7 @@ def assess(night: Night, predictions: Predictions) -> NightResults:
     return replace(
         results,
         indices=night_indices(night, reading or night.reference),
+        oximetry_caution=oximetry_caution(Evidence(night, reading or night.reference)),
         triggered_on=timed,
         triggered=attempt(lambda: triggered_groups(night, _present(timed))),
         spo2=attempt(lambda: night_spo2(night)),

@@ -46,6 +46,8 @@ def summarise_reading(results: NightResults) -> Json:
         if stages
         else None,
         **describe_index(index),
+        "estimate": index.estimate if index else None,
+        "oximetry_caution": results.oximetry_caution or None,
         "severity": index.severity.value if index else None,
         "bounds": asdict(night.bounds),
         "indices": {i.key: None if i.value is None else round(i.value, 2) for i in results.indices},

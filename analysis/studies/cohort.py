@@ -79,6 +79,11 @@ def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None 
     given = list(nights)
     # Scored and then coded nights go first, so that a copy gives way to its original.
     for night in sorted(given, key=lambda night: (not _is_scored(night), not night.patient.code)):
+        if night.reference and night.reference.onsets_only:
+            skipped[night.name] = (
+                "its events have no durations, so no epoch is known to be positive"
+            )
+            continue
         if night.reference and _is_scored(night):
             labels = epoch_labels(night, night.reference)
         else:

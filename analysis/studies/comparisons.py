@@ -1,8 +1,8 @@
-"""Detectors against each other and against their controls, on the patients that they share."""
+"""Detectors against each other and against their controls, on the nights that they share."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import fmean, stdev
 
@@ -98,5 +98,10 @@ def _pooled_interval(patients: Sequence[Confusion]) -> tuple[float, float] | Non
 
 
 def _by_patient(first: Evaluation, second: Evaluation) -> dict[str, float]:
-    theirs = second.per_patient
-    return {p: mcc - theirs[p] for p, mcc in first.per_patient.items() if p in theirs}
+    """Over the nights that both were scored on."""
+    both = {o.night for o in first.outcomes} & {o.night for o in second.outcomes}
+    ours, theirs = (
+        replace(own, outcomes=tuple(o for o in own.outcomes if o.night in both)).per_patient
+        for own in (first, second)
+    )
+    return {patient: mcc - theirs[patient] for patient, mcc in ours.items() if patient in theirs}

@@ -14,7 +14,6 @@ from analysis.detectors.networks.fitting import learning_curve
 from analysis.detectors.protocol import Preset, Recipe, Trainable, is_network
 from analysis.detectors.registry import detector_named
 from analysis.detectors.stage_rule import StageRule
-from analysis.measures.estimates import Estimate
 from analysis.measures.labels import EXCLUDED, MIN_EVENT_COVER_S, Labels
 from analysis.night import InputError, UnavailableError
 from analysis.progress import Progress, about, unwatched, within
@@ -22,10 +21,11 @@ from analysis.studies.cohort import Cohort, Member, commonest
 from analysis.studies.design import Design
 from analysis.studies.folding import training_plan
 from analysis.studies.folds import MIN_PATIENTS, fold_count
+from analysis.studies.questions import Question
 from analysis.studies.settings import Control, Experiment, StudySettings
 from analysis.studies.study import Study, require_members, run_study
 from analysis.studies.teaching import taught
-from analysis.studies.verdicts import verdict
+from analysis.studies.verdicts import Verdict, verdict
 
 # A network is fitted several times in each fold, so it gets fewer than other detectors.
 NETWORK_FOLDS = {Preset.QUICK: 3, Preset.STANDARD: 3, Preset.PAPER: 10}
@@ -87,6 +87,7 @@ def train_model(
         raise InputError(f"{name} cannot be trained on {cohort_name}: {reason}.") from None
     study = _audit(name, design, within(progress, 0.1, 1.0))
     mcc = study.detectors[name].mean_of("mcc") if study else None
+    judged = verdict(study, name) if study else None
     folds = fold_count(len(usable.patients), audit.folds)
     card = Card(
         detector=name,
@@ -97,8 +98,8 @@ def train_model(
         mcc=mcc.mean if mcc else None,
         mcc_ci=mcc.interval if mcc else None,
         per_patient=study.detectors[name].per_patient if study else {},
-        verdict=verdict(study, name).sentences if study else (),
-        limits=_limits(members, audit.labels_from, mcc, balanced=isinstance(detector, Cnn)),
+        verdict=judged.sentences if judged else (),
+        limits=_limits(members, audit.labels_from, judged, balanced=isinstance(detector, Cnn)),
         credit=credit,
         synthetic=usable.synthetic,
         labels_from=audit.labels_from,
@@ -139,19 +140,20 @@ def _training_night(member: Member) -> TrainingNight:
 
 
 def _limits(
-    members: Sequence[Member], labels_from: str, mcc: Estimate | None, balanced: bool
+    members: Sequence[Member], labels_from: str, judged: Verdict | None, balanced: bool
 ) -> tuple[str, ...]:
     cohort = Cohort(tuple(members), {})
     labels = np.concatenate([_by_epoch(member.labels) for member in members])
     positive = np.count_nonzero(labels == 1) / (np.count_nonzero(labels != EXCLUDED) or 1)
     references = [member.night.reference for member in cohort.members]
+    tested = judged is not None and judged.answers[Question.CHANCE].difference is not None
     limits = {
         "It learned from synthetic nights, and says nothing about real patients.": cohort.synthetic,
         f"Its labels were the events of the {labels_from} detector, not a scorer's, so it learned "
         "that detector's mistakes too.": bool(labels_from),
-        "It was not tested on any patient left out of training: there were too few.": mcc is None,
+        "It was not tested on any patient left out of training: there were too few.": not tested,
         "On patients left out of training it was not clearly better than chance.": (
-            mcc is not None and (mcc.interval is None or mcc.interval[0] <= 0)
+            tested and judged is not None and judged.strength is None
         ),
         f"It learned from only {len(cohort.patients)} patients, and may do worse on other "
         "equipment, derivations and people.": len(cohort.patients) < _SMALL_COHORT,

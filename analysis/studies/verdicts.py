@@ -59,17 +59,19 @@ def verdict(study: Study, detector_name: str) -> Verdict:
     warnings = []
     if mcc is not None and pooled is not None:
         warnings.append(
-            f"A pooled split of epochs flatters it: MCC {_number(pooled)} with the same patients "
-            f"in training and test, against {_number(mcc)} on new ones."
+            f"A pooled split of epochs flatters it: MCC {_number(pooled)} over the epochs of "
+            f"patients that it was trained on, against a mean of {_number(mcc)} over new patients."
         )
+    headline = _headline(detector_name, answers, study.synthetic)
     if borrowed := study.detectors[detector_name].borrowed:
+        headline += " It is flattered: the reference took some of its answers."
         warnings.append(
             f"The reference of {_patients(len(borrowed))} took some of its answers, which "
             "flatters it."
         )
     return Verdict(
         answers=answers,
-        headline=_headline(detector_name, answers, study.synthetic),
+        headline=headline,
         strength=_strength(mcc) if mcc is not None and chance.reply is Reply.YES else None,
         flattered_by_pooling=pooled is not None,
         warnings=tuple(warnings),
@@ -83,7 +85,8 @@ def _flattering_mcc(study: Study, name: str, honest_mcc: float) -> float | None:
         return None
     # By chance alone, the MCC of n epochs has a standard error of 1 / sqrt(n).
     beyond_luck = mcc * pooled.all_epochs.total**0.5 > _CHANCE_Z
-    return mcc if beyond_luck and mcc - max(honest_mcc, 0) >= WORTHWHILE_MCC else None
+    honest = max(honest_mcc, study.detectors[name].all_epochs.mcc or 0, 0)
+    return mcc if beyond_luck and mcc - honest >= WORTHWHILE_MCC else None
 
 
 def _strength(mcc: float) -> str:
@@ -127,6 +130,9 @@ def _what_it_sees(name: str, answers: Mapping[Question, Answer]) -> str:
     # Beating one is not enough: the stage rule may flag nothing, and a twin may learn badly.
     if Reply.TOO_FEW in stage:
         return "there are too few patients to rule out that it sees only sleep stage"
+    twin = answers.get(Question.STAGE_SHUFFLE)
+    if twin and twin.reply is Reply.NOT_TESTED:
+        return "it beats the stage rule, but without its stage-shuffled twin that proves little"
     if Question.MUSCLE not in answers:
         return "it sees muscle activity, not only sleep stage"
     return {

@@ -130,10 +130,11 @@ def _index_figure(results: NightResults) -> KeyFigure:
     index = results.index
     if isinstance(index, Missing):
         return KeyFigure("AHI", NOT_AVAILABLE, sentence(index.reason))
-    footing = f"{index.footing}{'' if results.automatic else ', as scored'}."
+    footing = f"{index.footing}{'' if results.automatic or index.estimate else ', as scored'}."
     if index.hours < SHORT_NIGHT_H:
         footing += " So short a time may not represent the night."
     label = _marked(index.name, results.automatic or results.night.staged_automatically)
+    label = f"{index.name} (estimate)" if index.estimate else label
     return KeyFigure(label, f"{index.value:.1f}", footing, "/h", index.severity)
 
 
@@ -158,6 +159,8 @@ def _sleep_figure(results: NightResults) -> KeyFigure:
     stages, label = results.stages, _marked("Sleep time", results.night.staged_automatically)
     if isinstance(stages, Missing):
         return KeyFigure(label, NOT_AVAILABLE, sentence(stages.reason))
+    if not stages.minutes(*SCORED_STAGES):
+        return KeyFigure(label, NOT_AVAILABLE, "The part to analyse has no stages.")
     footing = f"Epochs scored as sleep, of {duration(stages.minutes(*SCORED_STAGES) * 60)} staged."
     return KeyFigure(label, duration(stages.sleep_min * 60), footing)
 

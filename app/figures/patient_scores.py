@@ -69,10 +69,15 @@ def means_table(scores: Sequence[PatientScore]) -> Table:
             for figure in ("accuracy", "sensitivity", "specificity")
         )
         shares = (wording.percent(other.mean if other else None) for other in others)
+        with_mcc = mcc.count if mcc else 0
+        new = sum(
+            s.detector == detector and not s.trained_on and s.confusion.total > 0 for s in scores
+        )
+        count = str(new) if new == with_mcc else f"{new} ({with_mcc} with an MCC)"
         borrowed = sum(score.borrowed for score in scores if score.detector == detector)
         if borrowed:
             detector += f" (in the reference of {wording.count_of(borrowed, 'patient')})"
-        rows.append((detector, str(mcc.count if mcc else 0), wording.estimated(mcc), *shares))
+        rows.append((detector, count, wording.estimated(mcc), *shares))
     header = (
         "Detector",
         "New patients",

@@ -96,6 +96,7 @@ def _results(visit: Visit, results: NightResults, night_id: int) -> list[Any]:
     hint = "Click to open Review there. Drag to zoom every track; double-click for the whole night."
     return [
         widgets.notice([automatic, " ", review], "warning") if automatic else None,
+        widgets.notice(results.oximetry_caution, "warning") if results.oximetry_caution else None,
         key_figure_cards(results),
         widgets.card("The night", overview, widgets.caption(hint)),
         indices_card(results, visit.user.may(Right.EDIT)),

@@ -48,10 +48,11 @@ def page(visit: Visit, query: dict[str, str], night_id: int) -> list[Any]:
 
 
 def _usual_a(entries: Sequence[ScoringEntry], drafted: Sequence[int]) -> int:
-    """Unfinished work comes first. Where nobody scored, the automatic reading is the start."""
-    reference = [e.id for e in entries if e.is_reference and (e.has_stages or e.covers_breathing)]
+    """Unfinished work comes first. Where nobody scored breathing, the automatic reading does."""
+    scored = [e.id for e in entries if e.is_reference and e.covers_breathing]
+    staged = [e.id for e in entries if e.is_reference and e.has_stages]
     automatic = [e.id for e in entries if e.name == FIRST_READER and not e.outdated]
-    return next(iter([*drafted, *reference, *automatic, drafts.BLANK]))
+    return next(iter([*drafted, *scored, *automatic, *staged, drafts.BLANK]))
 
 
 def _usual_b(entries: Sequence[ScoringEntry], a: int) -> int | None:

@@ -59,6 +59,8 @@ def _warnings(results: NightResults) -> Iterator[Flowable]:
         yield text(wording.SYNTHETIC, WARNING)
     if automatic := index_tables.automatic_warning(results):
         yield text(automatic, WARNING)
+    if results.oximetry_caution:
+        yield text(results.oximetry_caution, WARNING)
 
 
 def _glance(results: NightResults) -> list[tuple[str, str]]:

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, Field
 
 from analysis.formats import limits
 from analysis.night import EPOCH_S, Event, EventKind, InputError, Night, Origin, Scoring, Stage
-from analysis.night.epochs import epochs_touched
-from analysis.night.events import breathing_events
+from analysis.night.epochs import epochs_touched, runs
+from analysis.night.events import BREATHING_KINDS, breathing_events
 from analysis.night.scoring import Comment
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -95,17 +96,31 @@ def scoring_of(content: DraftContent, start: Scoring, night: Night, author: str)
         stages=tuple(content.stages),
         events=events,
         covers_breathing=content.covers_breathing,
-        unassessed=start.unassessed - _epochs_with_breathing(events, start),
+        unassessed=start.unassessed - _newly_assessed(events, start),
         comments=tuple(c if c in start.comments else replace(c, author=author) for c in comments),
         borrowed_from=_unique([*start.borrowed_from, *followed, *sources]),
     )
 
 
-def _epochs_with_breathing(events: tuple[Event, ...], start: Scoring) -> set[int]:
-    """Whoever scores an event in an epoch has assessed it."""
+def with_references_extras(scoring: Scoring, start: Scoring, night: Night) -> Scoring:
+    """Lights, positions and other kinds that a detector's or a blank scoring never had."""
+    seen = {*BREATHING_KINDS, *(event.kind for event in (*start.events, *scoring.events))}
+    extras = (e for e in (night.reference.events if night.reference else ()) if e.kind not in seen)
+    return replace(scoring, events=(*scoring.events, *extras))
+
+
+def _newly_assessed(events: tuple[Event, ...], start: Scoring) -> set[int]:
+    """Whoever scores events in an unassessed stretch has assessed it from the first to the last."""
     added = set(breathing_events(events)) - set(start.breathing)
-    touched = (epochs_touched(event.onset_s, event.end_s) for event in added)
-    return {epoch for span in touched for epoch in range(span.start, span.stop)}
+    spans = (epochs_touched(event.onset_s, event.end_s) for event in added)
+    touched = {epoch for span in spans for epoch in range(span.start, span.stop)}
+    assessed: set[int] = set()
+    for first, stop in runs(
+        np.isin(np.arange(max(start.unassessed, default=0) + 1), [*start.unassessed])
+    ):
+        if inside := touched.intersection(range(first, stop)):
+            assessed.update(range(min(inside), max(inside) + 1))
+    return assessed
 
 
 def _detectors_behind(scoring: Scoring) -> tuple[str, ...]:

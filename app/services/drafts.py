@@ -1,16 +1,23 @@
 """A person's unfinished edit of a scoring. Each has their own, so nobody overwrites another's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from analysis.night import Night, Origin, Scoring
-from app.db.tables import DraftRow, NightRow, ScoringRow, UserRow
+from analysis.night.events import BREATHING_KINDS
+from app.db.tables import DraftRow, NightRow, PredictionRow, ScoringRow, UserRow
 from app.services import audit, versions
-from app.services.draft_content import DraftContent, content_of, scoring_of, starting_point
+from app.services.draft_content import (
+    DraftContent,
+    content_of,
+    scoring_of,
+    starting_point,
+    with_references_extras,
+)
 from app.services.errors import ConflictError
-from app.services.nights import load_night, night_row
+from app.services.nights import load_night, night_row, reference_row
 from app.services.people import User
 from app.services.references import changing_night
 from app.services.scoring_rows import load_scoring
@@ -64,6 +71,7 @@ def save_draft(workspace: Workspace, user: User, night_id: int, base_id: int, dr
             _require_revision(stored, draft.revision)
         if stored is None:
             stored = DraftRow(night_id=row.id, user_id=user.id, base_id=base_id or None, revision=0)
+            stored.reference_id = _reference_id(session, row)
             session.add(stored)
             audit.record(session, user, "began a draft", row)
         stored.revision += 1
@@ -99,8 +107,11 @@ def finish_draft(
         _require_revision(stored, revision)
         if not beside_newer:
             _require_newest(session, row, base_id)
+            _require_same_reference(session, row, stored)
         content = DraftContent.model_validate(stored.content) if stored else content_of(start)
-        scoring = scoring_of(content, start, night, user.name)
+        scoring = _as_scoring(session, row, content, start, night, user)
+        if base_id == BLANK or start.origin is Origin.DETECTOR:
+            scoring = with_references_extras(scoring, start, night)
         version = versions.add_version(session, user, row, scoring, base_id or None, as_reference)
         if stored:
             session.delete(stored)
@@ -115,7 +126,21 @@ def draft_scoring(
     stored = _draft_row(session, user, row, base_id)
     if stored is None:
         return night, start
-    return night, scoring_of(DraftContent.model_validate(stored.content), start, night, user.name)
+    content = DraftContent.model_validate(stored.content)
+    return night, _as_scoring(session, row, content, start, night, user)
+
+
+def _as_scoring(
+    session: Session, row: NightRow, content: DraftContent, start: Scoring, night: Night, user: User
+) -> Scoring:
+    """Where breathing was not scored, it stays so wherever the detectors taken from were blind."""
+    sources = {e.source for e in content.events if e.source and e.kind in BREATHING_KINDS}
+    if sources and not start.covers_breathing:
+        predicted = select(ScoringRow).filter_by(night_id=row.id).join(PredictionRow)
+        taken = session.scalars(predicted.where(ScoringRow.name.in_(sources))).all()
+        if blind := [load_scoring(session, one).unassessed for one in taken]:
+            start = replace(start, unassessed=frozenset.intersection(*blind))
+    return scoring_of(content, start, night, user.name)
 
 
 def _start(
@@ -150,3 +175,16 @@ def _require_newest(session: Session, night: NightRow, base_id: int) -> None:
             f"{newer[1]} has already made “{newer[0]}” from {base}, and your draft lacks "
             "those changes. Finish it beside that version, then compare the two."
         )
+
+
+def _require_same_reference(session: Session, night: NightRow, draft: DraftRow | None) -> None:
+    if draft and draft.reference_id not in (None, _reference_id(session, night)):
+        raise ConflictError(
+            "This night has had a new reference since you began, and your draft lacks what that "
+            "holds. Finish it beside that one, then compare the two."
+        )
+
+
+def _reference_id(session: Session, night: NightRow) -> int:
+    reference = reference_row(session, night.id)
+    return reference.id if reference else 0

@@ -8,13 +8,13 @@ from sqlalchemy.orm import Session
 from analysis.formats.adding import read_scorings_for
 from analysis.formats.scorings.merging import compete, merged
 from analysis.formats.source import ReadOptions
-from analysis.night import Night, Scoring
+from analysis.night import Night, Origin, Scoring
 from app.db.database import Lock, hold_lock
 from app.db.tables import FileRow, NightRow
 from app.services import audit
 from app.services.file_store import Received
 from app.services.imports import Imported
-from app.services.nights import load_night, night_row, reference_row
+from app.services.nights import load_night, night_row, options_of, reference_row
 from app.services.people import User
 from app.services.references import changing_night, set_reference
 from app.services.scoring_rows import load_scoring, save_scoring
@@ -28,7 +28,10 @@ def preview(
     with workspace.db.read() as session:
         row = night_row(session, night_id)
         night, new = load_night(workspace, session, row), _new_to(row, files)
-    return read_scorings_for(night, [file.source for file in new or files], options)
+    start_was_given = options_of(row).start is not None
+    return read_scorings_for(
+        night, [file.source for file in new or files], options, start_was_given
+    )
 
 
 def add_scorings(
@@ -36,7 +39,7 @@ def add_scorings(
 ) -> Imported:
     """One that completes the reference (events for its stages) makes a new version of it.
 
-    One that competes with it stands beside it, for comparing.
+    One that competes with it stands beside it, for comparing, unless it is the first whole scoring.
     """
     added = preview(workspace, night_id, files, options)
     with changing_night(workspace, user, night_id) as (session, row):
@@ -67,8 +70,13 @@ def _new_to(night: NightRow, files: Sequence[Received]) -> list[Received]:
 def _add(session: Session, night: NightRow, scoring: Scoring, user: User) -> None:
     current = reference_row(session, night.id)
     reference = load_scoring(session, current) if current else None
-    if reference and compete(reference, scoring):
-        save_scoring(session, night.id, scoring, user.id)
+    # A reviewer's "no events" is a reading too.
+    signed_off = reference and reference.origin is Origin.EDITED and reference.covers_breathing
+    if reference and (compete(reference, scoring) or (signed_off and scoring.breathing)):
+        saved = save_scoring(session, night.id, scoring, user.id)
+        only_staged = reference.origin is Origin.IMPORTED and not reference.covers_breathing
+        if only_staged and scoring.has_stages and scoring.covers_breathing:
+            set_reference(session, saved)
         return
     if reference:
         whole = merged([reference, scoring])

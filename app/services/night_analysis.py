@@ -70,6 +70,7 @@ def _storing(results: NightResults, claim: Claim) -> Store:
             row.index_name, row.index_value, row.index_note = None, None, index.reason
         else:
             row.index_name, row.index_value, row.index_note = index.name, index.value, index.footing
+            row.index_automatic |= index.estimate
 
     return store
 

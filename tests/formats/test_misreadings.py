@@ -131,3 +131,9 @@ def test_a_change_from_stage_3_to_4_is_a_change_like_any_other(tmp_path):
 )
 def test_a_pressure_outside_the_nose_is_no_airflow(label):
     assert identify(label).role is Role.OTHER
+
+
+def test_epochs_after_the_end_of_a_table_of_marks_are_not_taken_for_normal(tmp_path):
+    marks = write_text(tmp_path / "n.csv", lines("epoch,events", ["1,OA", "2,", "3,"]))
+    night = read_night([write_edf(tmp_path / "n.edf", seconds=300), marks])
+    assert night.reference.unassessed == set(range(3, 10))

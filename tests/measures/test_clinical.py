@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.measures.clinical import night_indices
+from analysis.measures.clinical.evidence import Evidence
+from analysis.measures.clinical.oxygen import oximetry_caution
 from analysis.measures.confirmation import arousal_after, desaturation_after, own_desaturations
 from analysis.measures.labels import counted_epochs
 from analysis.night import Event, EventKind, Night, Origin, Patient, Recording, Role, Scoring, Stage
@@ -169,3 +171,26 @@ def test_events_of_either_kind_give_an_ahi_and_a_burden_but_no_index_by_kind():
     for key in ("apnea_index", "hypopnea_index", "ahi_alternative", "apnea_mean_s"):
         assert found[key].value is None
         assert "either apnea or hypopnea" in found[key].footing
+
+
+def test_sleep_that_lies_in_a_gap_is_not_taken_for_normal_breathing():
+    night = night_of()
+    paused = replace(night, recording=replace(night.recording, gaps=((2100, 3000),)))
+    assert (indices(night)["ahi"].value, indices(paused)["ahi"].value) == (6, 6 / 0.75)
+
+
+def test_one_flag_that_was_kept_makes_the_ahi_an_estimate():
+    flag = replace(epoch_mark(80, EventKind.APNEA), source="a detector")
+    assert indices(night_of((*DEPTHS, flag)))["ahi"].footing.startswith(
+        "estimated from 7 events and"
+    )
+
+
+@pytest.mark.parametrize(
+    ("later", "words"), [(np.nan, "only 15.0 min of 1.00 h"), (95, "one value for 55.0 min")]
+)
+def test_an_oximeter_that_was_mostly_off_or_frozen_earns_a_caution(later, words):
+    spo2 = saturation()
+    spo2[1500:] = later
+    assert words in oximetry_caution(Evidence(night_of(spo2=spo2), None))
+    assert oximetry_caution(Evidence(night_of(), None)) == ""

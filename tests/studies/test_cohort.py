@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from analysis.studies.cohort import gather_cohort
 from analysis.studies.folds import patient_folds
 from tests.detectors.builders import patient, refiled
@@ -19,6 +21,14 @@ def night(name, code=""):
 def test_a_patients_two_nights_are_never_split():
     folds = folds_of(night("a1", "A"), night("b", "B"), night("a2", "A"), night("c", "C"))
     assert folds == [("a1 a2", "b c"), ("b", "a1 a2 c"), ("c", "a1 b a2")]
+
+
+def test_a_night_whose_events_have_no_durations_is_not_taken_for_a_healthy_one():
+    whole = patient(1)
+    instants = tuple(replace(event, duration_s=0) for event in whole.reference.events)
+    cohort = gather_cohort([replace(whole, scorings=(replace(whole.reference, events=instants),))])
+    assert cohort.members == ()
+    assert "no durations" in cohort.skipped["p1"]
 
 
 def test_codes_that_differ_only_in_case_are_one_patient():

@@ -16,6 +16,7 @@ from analysis.studies.settings import StudySettings
 from analysis.studies.study import Study
 from app.figures.study.cohort import cohort_sections
 from app.figures.study.events import event_sections
+from app.figures.study.findings import left_out_table
 from app.figures.study.modulation import modulation_sections
 from app.figures.study.performance import performance_sections
 from app.report.drawing import draw_figure
@@ -126,6 +127,12 @@ def test_the_mix_of_kinds_is_pooled_by_severity_for_those_who_tell_kinds_apart()
         ("airflow", "all", "1", "4", "0%", "100%"),
         ("airflow", "mild", "1", "4", "0%", "100%"),
     ]
+
+
+def test_a_night_that_a_detector_mostly_left_unanswered_is_listed():
+    mostly_blind = outcome(1, confusion=Confusion(tp=5, tn=6))
+    study = study_of({"b": profile(1), "c": profile(2)}, airflow=[mostly_blind, outcome(2)])
+    assert [row[0] for row in left_out_table(study).rows] == ["airflow on 89 epochs of b"]
 
 
 def test_the_cohort_pools_epochs_and_leaves_out_stages_that_nobody_has(described):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -58,6 +59,20 @@ def test_the_headline_says_how_strong_it_is_and_what_it_may_see(changes, words):
     assert words in verdict(audited(**changes), NAME).headline
 
 
+def test_beating_only_the_stage_rule_is_not_seeing_more_than_sleep_stage():
+    study = study_of({NAME: around(0.5), "stage-rule": around(0, 0), "emg-forest": around(0, 0)})
+    assert verdict(study, NAME).headline.endswith(
+        "without its stage-shuffled twin that proves little."
+    )
+
+
+def test_a_night_that_only_one_detector_could_score_is_left_out_of_their_comparison():
+    both = around(0.5)
+    extra = replace(scored(-0.5).outcomes[0], night="second night")
+    study = study_of({NAME: replace(both, outcomes=(*both.outcomes, extra)), "stage-rule": both})
+    assert verdict(study, NAME).answers[Question.STAGE_RULE].difference.mean == 0
+
+
 def test_a_sure_but_small_gain_is_called_small():
     assert verdict(audited(rule=0.45), NAME).sentences[2] == (
         "Does it beat the stage rule? Yes, but by little: a difference in MCC of 0.05 "
@@ -87,6 +102,7 @@ def test_what_flatters_a_detector_is_a_warning():
     assert "flatters it: MCC 0.73" in verdict(audited(pooled=0.73), NAME).sentences[-1]
     borrowed = study_of({NAME: around(0.5, borrowed=True)})
     assert "reference of 6 patients" in verdict(borrowed, NAME).sentences[-1]
+    assert "flattered" in verdict(borrowed, NAME).headline
 
 
 def test_the_table_leaves_out_questions_that_make_no_sense():

@@ -32,6 +32,8 @@ class Annotations:
     covers_breathing: bool = False
     # Of the recording that was scored, where the file says.
     duration_s: float | None = None
+    # Where a table that lists every epoch ends, so that it says nothing of breathing after it.
+    listed_to_s: float | None = None
     warnings: list[str] = field(default_factory=list)
     # Why a file that belongs to the night adds nothing to it. `items` then only names what it is.
     passed_over: str = ""

@@ -35,7 +35,8 @@ def merge_scorings(
             warnings.append(content.file.warning(f"{annotations.passed_over}: it was left out"))
             continue
         if len(parts) > 1:
-            annotations = replace(annotations, duration_s=None)  # it may be of one part only
+            # It may be of one part only.
+            annotations = replace(annotations, duration_s=None, listed_to_s=None)
         part = content.recording or _part_named_by(content, parts)
         if part and len(parts) > 1 and annotations.times == "elapsed" and not annotations.zero:
             annotations = replace(annotations, zero=part.start)

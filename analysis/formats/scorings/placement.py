@@ -63,6 +63,10 @@ def place(
             f"and this one lasts {recording.duration_s / 60:.0f} min"
         )
     unassessed = _unassessed_epochs([item for item in items if item.unassessed], recording)
+    listed_s = annotations.listed_to_s
+    if recording and listed_s and recording.duration_s - listed_s > _LENGTH_TOLERANCE_S:
+        causes.append(f"ends after {listed_s / 60:.0f} min: later epochs count as not assessed")
+        unassessed |= set(range(whole_epochs(listed_s), recording.epoch_count))
     items = _with_meanings([item for item in items if not item.unassessed])
     staged = [item for item in items if isinstance(item.meaning, Stage)]
     events = events_of([item for item in items if not isinstance(item.meaning, Stage)], causes)

@@ -165,7 +165,12 @@ class _Table:
             rows += [(onset, Annotation(0.0, length_s, label, timed=False)) for label in marks]
         unread = unread_flag_columns(file, self.header, [row for _, row in self.rows])
         self.warnings += unread
-        return replace(self._placed(rows), covers_breathing=self._marks_breathing() and not unread)
+        table = replace(self._placed(rows), covers_breathing=self._marks_breathing() and not unread)
+        # With stages, the epochs that it lacks are unscored anyway.
+        if table.covers_breathing and "stage" not in self.has and not all(self.marks):
+            ends_s = [onset + EPOCH_S for onset, _ in spans if not isinstance(onset, Moment)]
+            return replace(table, listed_to_s=max(ends_s, default=None))
+        return table
 
     @cached_property
     def marks(self) -> list[list[str]]:

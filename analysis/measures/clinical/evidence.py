@@ -63,10 +63,9 @@ class Evidence:
 
     @property
     def _unflagged_events(self) -> tuple[Event, ...]:
-        events = self.breathing.events
-        if self.breathing.estimate or any(e.source and not e.timed for e in events):
+        if self.breathing.estimate:
             raise UnavailableError("flagged epochs do not give the kind or length of events")
-        return events
+        return self.breathing.events
 
     @cached_property
     def timed_events(self) -> tuple[Event, ...]:
@@ -84,12 +83,11 @@ class Evidence:
 
     def scored(self, kind: EventKind) -> tuple[list[Event], str]:
         """Events of a kind, and words naming the reference where they are taken from it."""
-        if own := _of_kind(self.scoring, kind):
-            return own, ""
         reference = self.night.reference
-        if reference and (self.scoring is None or self.scoring.origin is Origin.DETECTOR):
-            return _of_kind(reference, kind), f", from {reference.name}"
-        return [], ""
+        automatic = self.scoring is None or self.scoring.origin is Origin.DETECTOR
+        if reference and automatic and (by_people := _of_kind(reference, kind)):
+            return by_people, f", from {reference.name}"
+        return _of_kind(self.scoring, kind), ""
 
     def noted(self, kind: EventKind) -> list[Event]:
         """Positions and lights are facts of the night, whichever scoring holds them."""

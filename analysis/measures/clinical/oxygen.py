@@ -8,13 +8,17 @@ from analysis.measures.clinical.burden import dip_area
 from analysis.measures.clinical.evidence import Evidence
 from analysis.measures.clinical.index import PER_HOUR, Figure, Index, counted, measured
 from analysis.measures.clinical.period import Period
+from analysis.measures.indices import HOUR_S, time_text
 from analysis.night import Samples, UnavailableError
+from analysis.night.epochs import runs
 
 GROUP = "Oxygen"
 # 90% comes back from a file's 16 bits as 89.998.
 LOW_SPO2_PERCENT = 89.95
 # A few minutes of oximetry stand for a night only if they are this much of it.
 LEAST_SHORT_SHARE = 0.5
+LEAST_TRUSTED_SHARE = 0.8
+LONGEST_STEADY_S = 45 * 60
 
 
 def oxygen_indices(evidence: Evidence) -> list[Index]:
@@ -28,6 +32,23 @@ def oxygen_indices(evidence: Evidence) -> list[Index]:
         ("hypoxic_burden", "Hypoxic burden", "%·min/h", partial(_burden, evidence), 1),
     )
     return [measured(key, label, GROUP, unit, of, places) for key, label, unit, of, places in rows]
+
+
+def oximetry_caution(evidence: Evidence) -> str:
+    """Why the oxygen figures may not stand for the night; empty if they do, or are missing."""
+    try:
+        _, period = _readings(evidence)
+    except UnavailableError:
+        return ""
+    if period.hours < LEAST_TRUSTED_SHARE * evidence.period.hours:
+        return f"The oxygen figures rest on only {time_text(period.hours)} of {evidence.period}."
+    held_s = max((b - a for a, b in runs(np.diff(evidence.saturation.spo2) == 0)), default=0)
+    if held_s >= LONGEST_STEADY_S:
+        return (
+            f"SpO2 holds one value for {time_text(held_s / HOUR_S)}: if the oximeter was frozen, "
+            "the oxygen figures are too mild."
+        )
+    return ""
 
 
 def _with_oximetry(evidence: Evidence, whole: Period) -> Period:

@@ -10,7 +10,7 @@ from analysis.measures.triggered import TRIGGERS, Triggered, TriggeredGroup
 from analysis.night import UnavailableError
 from analysis.physiology.averages.night import Averages, measure_night
 from analysis.physiology.averages.surroundings import Course
-from analysis.physiology.source import Selection, Source
+from analysis.physiology.source import OWN_SCORING, Selection, Source
 from analysis.progress import Progress, unwatched
 from analysis.results.missing import Missing
 from analysis.studies.descriptions.ipmi import GroupIpmi, group_ipmi
@@ -44,7 +44,10 @@ class CohortAverages:
 
     @property
     def footing(self) -> str:
-        return " ".join(dict.fromkeys(night.footing for night in self.nights))
+        footings = dict.fromkeys(night.footing for night in self.nights)
+        if len(footings) > 2:  # Scorings are often named after their nights.
+            footings = dict.fromkeys(n.footing if n.stand_in else OWN_SCORING for n in self.nights)
+        return " ".join(footings)
 
 
 def measure_cohort(

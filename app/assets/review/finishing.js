@@ -5,9 +5,11 @@ export function openFinishing(review) {
   const { parts, draft, queue } = review;
   const open = queue.items.filter((item) => !queue.outcome(item, draft.content)).length;
   const left = open ? ` Still open, and left as they are in A: ${open} of ${queue.items.length} disagreements.` : "";
+  const count = draft.content.events.filter(({ kind }) => BREATHING.includes(kind)).length;
+  const first = count && queue.a?.covers_breathing === false ? ` A has no breathing scoring, so the AHI will count only your ${count} events.` : "";
   let besideNewer = false;
-  parts.finishSummary.textContent = `This makes a new version in your name; ${review.aName} stays as it is.${left}`;
-  parts.coversRow.hidden = draft.content.events.some(({ kind }) => BREATHING.includes(kind));
+  parts.finishSummary.textContent = `This makes a new version in your name; ${review.aName} stays as it is.${left}${first}`;
+  parts.coversRow.hidden = count > 0;
   parts.covers.checked = draft.content.covers_breathing;
   parts.covers.onchange = () => draft.edit({ ...draft.content, covers_breathing: parts.covers.checked });
   parts.finishError.hidden = true;

@@ -78,6 +78,8 @@ class DraftRow(Base):
     base_id: Mapped[int | None] = mapped_column(
         ForeignKey("scorings.id", ondelete="CASCADE"), index=True
     )
+    # The night's reference when it began: 0 if there was none, and null if that is not known.
+    reference_id: Mapped[int | None]
     revision: Mapped[int]
     writer: Mapped[str]
     content: Mapped[dict[str, Any]]

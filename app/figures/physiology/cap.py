@@ -11,6 +11,7 @@ from analysis.detectors.cap_rule import INTERVAL_FALL_S, SHORTER_THAN_S
 from analysis.measures.agreement import Confusion, share
 from analysis.night import Samples
 from analysis.physiology.cap import CohortCap, NightCap, Tally, measures
+from analysis.physiology.source import OWN_SCORING
 from analysis.signals.cap import PHASE_MU
 from app.figures import theme
 from app.figures.section import Section
@@ -54,8 +55,7 @@ def _basis(nights: Sequence[Tally]) -> str:
         return f"{events}. {nights[0].footing}"
     footings = Counter(night.footing for night in nights)
     if len(footings) > 2:  # Scorings are often named after their nights.
-        own = "Events are those of the night's own scoring."
-        footings = Counter(night.footing if night.stand_in else own for night in nights)
+        footings = Counter(night.footing if night.stand_in else OWN_SCORING for night in nights)
     said = [
         f"{footing.removesuffix('.')} ({count_of(count, 'night')})."
         if len(footings) > 1

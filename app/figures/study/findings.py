@@ -15,6 +15,8 @@ from app.figures.study.modulation import modulation_sections
 from app.figures.study.performance import performance_sections
 from app.figures.wording import Table
 
+_MOSTLY_ASSESSED = 0.8
+
 
 def study_sections(study: Study) -> list[Section]:
     return [
@@ -26,6 +28,7 @@ def study_sections(study: Study) -> list[Section]:
         *modulation_sections(study),
         *cohort_sections(study),
         *_left_out(study),
+        *_notes(study),
         Section(
             "record",
             "What was run",
@@ -54,10 +57,16 @@ def study_footing(study: Study) -> str:
 def left_out_table(study: Study) -> Table:
     rows = [(f"Night {name}", wording.sentence(why)) for name, why in study.skipped.items()]
     rows += [(name, wording.sentence(why)) for name, why in study.skipped_detectors.items()]
+    epochs = {night.name: night.epochs for own in study.patients.values() for night in own.nights}
     for detector, evaluation in study.detectors.items():
         for why in dict.fromkeys(evaluation.skipped.values()):
             nights = [name for name, reason in evaluation.skipped.items() if reason == why]
             rows.append((f"{detector} on {', '.join(nights)}", wording.sentence(why)))
+        for outcome in evaluation.outcomes:
+            scored, whole = outcome.confusion.total, epochs.get(outcome.night, 0)
+            if scored < _MOSTLY_ASSESSED * whole:
+                why = f"It gave no answer for them, and is judged on the other {scored}."
+                rows.append((f"{detector} on {whole - scored} epochs of {outcome.night}", why))
     return Table(("Left out", "Why"), rows)
 
 
@@ -88,8 +97,15 @@ def _explained(study: Study) -> list[Section]:
 
 def _left_out(study: Study) -> list[Section]:
     table = left_out_table(study)
-    caption = "Compare two detectors' means only where their patients are the same."
+    caption = "Compare two detectors' means only where their nights are the same."
     return [Section("left-out", "What was left out", caption, None, table)] if table.rows else []
+
+
+def _notes(study: Study) -> list[Section]:
+    rows = [(name, note) for name, own in study.detectors.items() for note in own.notes]
+    caption = "The commonest of their remarks on the nights that they were tested on."
+    table = Table(("Detector", "Remark"), rows)
+    return [Section("notes", "What the detectors said", caption, None, table)] if rows else []
 
 
 def _record(study: Study) -> Table:

@@ -1,4 +1,4 @@
-"""Scorings say whether their detector times events."""
+"""Scorings say whether their detector times events, and drafts what the reference was."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -12,3 +12,4 @@ def upgrade() -> None:
         "scorings",
         sa.Column("times_events", sa.Boolean(), server_default=sa.false(), nullable=False),
     )
+    op.add_column("drafts", sa.Column("reference_id", sa.Integer(), nullable=True))
