@@ -59,7 +59,9 @@ def _usual_b(entries: Sequence[ScoringEntry], a: int) -> int | None:
     """Somebody else's reading, or else a detector's; not a version that has been superseded."""
     superseded = {entry.parent_id for entry in entries if entry.origin is not Origin.DETECTOR}
     others = [entry for entry in entries if entry.id != a and not entry.outdated]
-    others.sort(key=lambda entry: entry.origin is Origin.DETECTOR and not entry.covers_breathing)
+    # A bare hypnogram has nothing to hold against a detector's events.
+    automatic = any(entry.id == a and entry.origin is Origin.DETECTOR for entry in entries)
+    others.sort(key=lambda e: (automatic or e.origin is Origin.DETECTOR) and not e.covers_breathing)
     current = (e.id for e in others if e.id not in superseded or e.origin is Origin.DETECTOR)
     return next(current, others[-1].id if others else None)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import CondPageBreak, Flowable
 
 from analysis.formats.exports.spreadsheets import Cell, csv_bytes
 from analysis.studies.study import Study
@@ -20,6 +20,7 @@ from app.report.document import Document
 from app.report.drawing import draw_figure, figure_svg
 
 _NUMBER = re.compile(r"[+−-]?\d+(\.\d+)?")
+_HEADING_AND_SOME_ROWS_PT = 110
 
 
 def render_study_report(study: Study, title: str, physiology: Sequence[Section] = ()) -> bytes:
@@ -75,5 +76,7 @@ def _printed(section: Section, document: Document) -> Iterator[Flowable]:
         together.append(blocks.fitted(drawing, width_pt, 0.85 * document.height_pt))
     table = [blocks.table(section.table, width_pt)] if section.table else []
     short = section.table is not None and not section.figure and len(section.table.rows) < 25
+    if table and not short and not section.figure:
+        yield CondPageBreak(_HEADING_AND_SOME_ROWS_PT)
     yield blocks.section(section.title, *together, *table * short)
     yield from table * (not short)

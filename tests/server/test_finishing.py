@@ -1,5 +1,6 @@
 """What a night keeps when its scoring comes in parts, from files, detectors and reviewers."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,7 @@ from analysis.night import Event, EventKind, Origin, Scoring
 from app.services.draft_content import DraftEvent, content_of, scoring_of
 from tests.running import upload
 from tests.server.test_review import Night, hypopnea
+from tests.server.test_rights import page_at
 from tests.server.test_scorings import EVENTS, STAGES, table
 from tests.signals.builders import scored_night
 
@@ -20,6 +22,12 @@ def staged(client, night_files, work, tmp_path):
     night_id = upload(client, [night_files[0], *table(tmp_path, "s.csv", STAGED)]).json()["id"]
     work()
     return Night(client, night_id)
+
+
+def test_review_opens_on_the_automatic_reading_that_the_night_shows(staged):
+    chosen = re.search(r'"a\\": (\d+), \\"b\\": (\d+)', page_at(staged.client, "/nights/1/review"))
+    assert int(chosen[1]) == staged.scorings["airflow"]
+    assert int(chosen[2]) != staged.imported
 
 
 def test_a_version_of_the_automatic_reading_keeps_the_lights_and_limb_movements(staged):
