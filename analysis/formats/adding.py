@@ -8,7 +8,7 @@ from analysis.formats.recognition import holds_signals, read_scoring_file, read_
 from analysis.formats.scorings.merging import merge_scorings
 from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
-from analysis.night import Night, Start
+from analysis.night import EPOCH_S, Night, Start
 
 
 def read_scorings_for(
@@ -18,7 +18,12 @@ def read_scorings_for(
     if night.start is None and options.start:
         night = replace(night, start=Start(options.start))
     contents = [_scoring_in(file, night, options) for file in files]
-    if night.start and not (night.recording or night.staging or start_was_given):
+    first_s = min((e.onset_s for s in night.scorings for e in s.events), default=EPOCH_S)
+    if (
+        night.start
+        and first_s < EPOCH_S
+        and not (night.recording or night.staging or start_was_given)
+    ):
         _refuse_unanchored(contents)
     warnings: list[str] = []
     scorings = merge_scorings(contents, night.start, night.recording, warnings)

@@ -6,10 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis.formats.archives import unpacked
-from analysis.formats.pairing import NightFiles, Pairing, files_in, is_scoring, pair_files
+from analysis.formats.pairing import IN_DOUBT, NightFiles, Pairing, files_in, is_scoring, pair_files
 from analysis.formats.patient_table import PATIENT_TABLE
 from analysis.formats.source import SourceFile, named_apart
 from analysis.night import InputError
+
+_MOST_STRAYS_READ = 20
 
 
 def pair_bundle(files: Sequence[SourceFile], picked: Collection[SourceFile]) -> Pairing:
@@ -69,11 +71,18 @@ def opened_nights(paths: Sequence[Path]) -> Iterator[Pairing]:
         pairing = pair_files(files)
         if not pairing.nights:
             raise InputError(f"{paths[0]} holds no recording.")
-        strays = (f for f in files if f.name in pairing.passed_over and is_scoring(f))
-        unused = [
-            f.warning(f"is a scoring of no night: {pairing.passed_over[f.name]}") for f in strays
-        ]
-        yield replace(pairing, warnings=(*pairing.warnings, *unused))
+        yield replace(pairing, warnings=(*pairing.warnings, *_stray_scoring(files, pairing)))
+
+
+def _stray_scoring(files: Sequence[SourceFile], pairing: Pairing) -> list[str]:
+    """A warning that names one, since reading thousands to count them would take minutes."""
+    unused = [file for file in files if file.name in pairing.passed_over and file.size]
+    unused.sort(key=lambda file: pairing.passed_over[file.name] != IN_DOUBT)
+    stray = next(filter(is_scoring, unused[:_MOST_STRAYS_READ]), None)
+    if stray is None:
+        return []
+    cause = f"looks like a scoring, but {pairing.passed_over[stray.name]}"
+    return [stray.warning(f"{cause}; `apneascope import --dry-run` lists all that is passed over")]
 
 
 def _picked(files: Sequence[SourceFile], paths: Sequence[Path]) -> list[SourceFile]:

@@ -1,8 +1,10 @@
 """Which of many files make which night."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import takewhile
 from operator import eq
 from pathlib import Path, PurePosixPath
@@ -23,6 +25,7 @@ from analysis.formats.scorings.times import Anchor
 from analysis.formats.source import ReadOptions, SourceFile
 from analysis.night import InputError, Night, Patient, Recording
 
+IN_DOUBT = "the folders leave in doubt which recording it belongs to"
 _NUMBERED = re.compile(r"(.*?)[ _\-.(\[]*(?:part|teil)?[ _-]*\d+[)\]]?", re.IGNORECASE)
 
 
@@ -57,7 +60,7 @@ class _Group:
     patient: Patient = field(default_factory=Patient)
     stems: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def folder(self) -> tuple[str, ...]:
         return _folder(self.files[0])
 
@@ -91,7 +94,7 @@ def pair_files(files: Sequence[SourceFile]) -> Pairing:
     for file in others:
         group = _group_by_name(file, groups)
         if group is None and any(file.is_named_after(s) for one in groups for s in one.stems):
-            passed_over[file.name] = "the folders leave in doubt which recording it belongs to"
+            passed_over[file.name] = IN_DOUBT
         elif group is None:
             passed_over[file.name] = "no recording has a name that this one starts with"
         elif not is_scoring(file):
@@ -156,9 +159,11 @@ def _join_group(file: SourceFile, samples: list[SourceFile], groups: list[_Group
         return False
     patient = contents.patient or Patient()
     for group in reversed(groups):
-        if _are_two_people(patient, group.patient):
+        if _differ(patient.code, group.patient.code):
             continue
-        if _is_next_part(file, contents.recording, group):
+        # Numbers may count patients, not parts. A companion's program may spell a name otherwise.
+        same_name = not _differ(patient.name.casefold(), group.patient.name.casefold())
+        if same_name and _is_next_part(file, contents.recording, group):
             group.recording = contents.recording
             group.stems += [file.stem, _series(file.stem) or file.stem]
         elif not _is_companion(file, contents.recording, group):
@@ -169,10 +174,9 @@ def _join_group(file: SourceFile, samples: list[SourceFile], groups: list[_Group
     return True
 
 
-def _are_two_people(one: Patient, other: Patient) -> bool:
-    if one.code and other.code:
-        return one.code != other.code
-    return bool(one.name and other.name) and one.name.casefold() != other.name.casefold()
+def _differ(one: str, other: str) -> bool:
+    """Blank is unknown."""
+    return bool(one and other) and one != other
 
 
 def _series(stem: str) -> str | None:
@@ -213,9 +217,10 @@ def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
     lengths = [max((len(s) for s in g.stems if file.is_named_after(s)), default=0) for g in groups]
     longest, own = max(lengths, default=0), _folder(file)
     named = [group for group, length in zip(groups, lengths, strict=True) if 0 < length == longest]
-    if any(group.folder == own for group in groups):
-        # Beside a recording, it is not that of one in a neighbouring folder: another patient's.
-        named = [g for g in named if _shared(own, g.folder) == min(len(own), len(g.folder))]
+    nights_in = Counter(group.folder for group in groups if group.recording)
+    if nights_in[own] == 1:
+        # Where each night has a folder, one beside this may be another patient's.
+        named = [g for g in named if nights_in[g.folder] > 1 or _in_line(own, g.folder)]
 
     def nearness(group: _Group) -> tuple[bool, int, bool, int]:
         from_top, from_end = _shared(own, group.folder), _shared(own[::-1], group.folder[::-1])
@@ -225,6 +230,11 @@ def _group_by_name(file: SourceFile, groups: list[_Group]) -> _Group | None:
     if best and any(nearness(g) == nearness(best) and g.folder != best.folder for g in named):
         return None
     return best
+
+
+def _in_line(one: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether either folder holds the other."""
+    return _shared(one, other) == min(len(one), len(other))
 
 
 def _shared(one: Sequence[str], other: Sequence[str]) -> int:

@@ -79,15 +79,13 @@ def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None 
     given = list(nights)
     # Scored and then coded nights go first, so that a copy gives way to its original.
     for night in sorted(given, key=lambda night: (not _is_scored(night), not night.patient.code)):
-        if night.reference and night.reference.onsets_only:
-            skipped[night.name] = (
-                "its events have no durations, so no epoch is known to be positive"
-            )
-            continue
         if night.reference and _is_scored(night):
             labels = epoch_labels(night, night.reference)
         else:
-            skipped[night.name] = "no respiratory scoring"
+            onsets_only = night.reference and night.reference.onsets_only
+            skipped[night.name] = (
+                "its events have no durations" if onsets_only else "no respiratory scoring"
+            )
             labels = np.where(night.analysed_epochs, 0, EXCLUDED).astype(np.int8)
         if (labels == EXCLUDED).all():
             skipped.setdefault(night.name, "no scored epoch")
@@ -114,7 +112,8 @@ def gather_cohort(nights: Iterable[Night], unreadable: Mapping[str, str] | None 
 
 
 def _is_scored(night: Night) -> bool:
-    return night.reference is not None and night.reference.covers_breathing
+    reference = night.reference
+    return reference is not None and reference.covers_breathing and not reference.onsets_only
 
 
 def _has(night: Night, plan: TrainingPlan) -> bool:

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, Field
 from analysis.formats import limits
 from analysis.night import EPOCH_S, Event, EventKind, InputError, Night, Origin, Scoring, Stage
 from analysis.night.epochs import epochs_touched, runs
-from analysis.night.events import BREATHING_KINDS, breathing_events
+from analysis.night.events import BREATHING_KINDS, NOTE_KINDS, breathing_events
 from analysis.night.scoring import Comment
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -103,8 +103,10 @@ def scoring_of(content: DraftContent, start: Scoring, night: Night, author: str)
 
 
 def with_references_extras(scoring: Scoring, start: Scoring, night: Night) -> Scoring:
-    """Lights, positions and other kinds that a detector's or a blank scoring never had."""
+    """The kinds that a detector's scoring never had. A blank one gets only lights and the like."""
     seen = {*BREATHING_KINDS, *(event.kind for event in (*start.events, *scoring.events))}
+    if start.origin is not Origin.DETECTOR:
+        seen |= set(EventKind) - set(NOTE_KINDS)
     extras = (e for e in (night.reference.events if night.reference else ()) if e.kind not in seen)
     return replace(scoring, events=(*scoring.events, *extras))
 

@@ -137,3 +137,34 @@ def test_epochs_after_the_end_of_a_table_of_marks_are_not_taken_for_normal(tmp_p
     marks = write_text(tmp_path / "n.csv", lines("epoch,events", ["1,OA", "2,", "3,"]))
     night = read_night([write_edf(tmp_path / "n.edf", seconds=300), marks])
     assert night.reference.unassessed == set(range(3, 10))
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("epoch,event,comment", ["2,OA,", "4,H,", "6,,bathroom", "9,H,"]),
+        ("epoch,stage,events,apnea", ["1,N2,,False", "2,N2,,0.0", "3,N2,OA,1"]),
+        ("epoch,stage,event", ["1,N2,Supine", "2,N2,OA", "5,N2,Supine"]),
+        ("stage,events", ["N2,OA", "N2,", "N2,", "", "Total,1"]),
+    ],
+)
+def test_a_sound_table_is_not_suspected(tmp_path, header, rows):
+    table = write_text(tmp_path / "n.csv", lines(header, rows))
+    night = read_night([write_edf(tmp_path / "n.edf", seconds=600), table])
+    assert (night.reference.covers_breathing, night.reference.unassessed) == (True, set())
+    assert night.reference.has_stages == ("stage" in header)
+    assert [warning for warning in night.warnings if "stages only" not in warning] == []
+
+
+def test_a_stray_recording_among_the_scorings_does_not_unpair_them(tmp_path):
+    made(tmp_path, "edf/a.edf", "edf/b.edf", "scored/a.csv", "scored/b.csv", "scored/test.edf")
+    assert paired([tmp_path])[0][:2] == [
+        ["edf/a.edf", "scored/a.csv"],
+        ["edf/b.edf", "scored/b.csv"],
+    ]
+
+
+def test_a_companion_may_spell_the_patients_name_otherwise(tmp_path):
+    patch_header(write_edf(tmp_path / "n.edf", notes=[]), patient="X F X One_Two")
+    patch_header(write_edf(tmp_path / "n-more.edf", notes=[]), patient="X F X Two_One")
+    assert paired([tmp_path])[0] == [["n.edf", "n-more.edf"]]

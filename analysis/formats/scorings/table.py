@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain
 
 from analysis.formats.scorings.annotations import Annotation, Annotations
 from analysis.formats.scorings.document import Document, Row
@@ -21,7 +21,9 @@ from analysis.night.clock import DAY_S
 from analysis.night.events import NOTE_KINDS
 
 NumberedRows = list[tuple[int, Row]]
+Spans = list[tuple[float | Moment, float | None]]
 
+_MOST_OF = 0.9
 _FEWEST_BARE_STAGES = 3
 # Not a spreadsheet's error, such as "#REF!": that row is data, and damaged.
 _COMMENT = re.compile(r"#(?![A-ZÄÖÜ/0¡¿]+[!?]$|N/[AD]$|NV$|#{3,}$)")
@@ -97,7 +99,9 @@ def _read_bare_stages(document: Document, rows: list[Row]) -> Annotations | None
     codes = [code for cell in cells if (code := stage_code(cell)) is not None]
     if len(codes) == len(cells) and document.options.stage_codes is None:
         raise ask_for_scheme(document.file, set(codes))
-    warnings = blank_lines(document.file, rows)
+    staged = [number for number, row in enumerate(rows) if any(map(_is_stage, row))]
+    titled = any(map(any, rows[: staged[0]]))
+    warnings = blank_lines(document.file, rows[staged[0] * titled : staged[-1] + 1])
     stages = decode_stages(document.file, cells, document.options.stage_codes, warnings)
     items = [Annotation(n * EPOCH_S, EPOCH_S, cells[n], stage) for n, stage in enumerate(stages)]
     return Annotations(items, warnings=warnings)
@@ -109,6 +113,15 @@ def _is_comment(row: Row) -> bool:
 
 def _is_stage(cell: str) -> bool:
     return stage_of(cell) is not None or stage_code(cell) is not None
+
+
+def _end_if_complete(spans: Spans, from_s: float | None = None) -> float | None:
+    """Where a table ends, if it lists nearly every epoch since `from_s` or since its first."""
+    onsets_s = {onset for onset, _ in spans if not isinstance(onset, Moment)}
+    if not onsets_s:
+        return None
+    first_s, end_s = min(onsets_s) if from_s is None else from_s, max(onsets_s) + EPOCH_S
+    return end_s if len(onsets_s) * EPOCH_S >= _MOST_OF * (end_s - first_s) else None
 
 
 def _as_minutes(match: re.Match[str]) -> str:
@@ -150,7 +163,7 @@ class _Table:
         spans = self._epoch_spans()
         rows: list[tuple[float | Moment, Annotation]] = []
         if not self.has & {"onset", "epoch"}:
-            body = self.all_rows[self.header.row_index + 1 :]
+            body = self.all_rows[self.header.row_index + 1 : self.rows[-1][0] if self.rows else 0]
             self.warnings += blank_lines(file, body)
         if "stage" in self.has and self._lists_only_marked_epochs(spans):
             self.warnings.append(file.warning("lists only epochs with events: it is no hypnogram"))
@@ -168,21 +181,23 @@ class _Table:
         table = replace(self._placed(rows), covers_breathing=self._marks_breathing() and not unread)
         # With stages, the epochs that it lacks are unscored anyway.
         if table.covers_breathing and "stage" not in self.has and not all(self.marks):
-            ends_s = [onset + EPOCH_S for onset, _ in spans if not isinstance(onset, Moment)]
-            return replace(table, listed_to_s=max(ends_s, default=None))
+            return replace(table, listed_to_s=_end_if_complete(spans, from_s=0.0))
         return table
 
     @cached_property
     def marks(self) -> list[list[str]]:
         return [marks_of(self.header, row) for _, row in self.rows]
 
-    def _lists_only_marked_epochs(self, spans: list[tuple[float | Moment, float | None]]) -> bool:
+    def _lists_only_marked_epochs(self, spans: Spans) -> bool:
         """Such a list may give each event's stage, but not the sleep between them."""
         if "onset" in self.has or "epoch" not in self.has or not all(self.marks):
             return False
-        onsets_s = sorted({onset for onset, _ in spans if not isinstance(onset, Moment)})
-        skips = any(later - earlier > EPOCH_S for earlier, later in pairwise(onsets_s))
-        return skips and any(map(is_breathing, chain(*self.marks)))
+        scored = sum(any(kind_of(m) not in (None, *NOTE_KINDS) for m in own) for own in self.marks)
+        return (
+            scored > _MOST_OF * len(self.marks)
+            and any(map(is_breathing, chain(*self.marks)))
+            and _end_if_complete(spans) is None
+        )
 
     def _marks_breathing(self) -> bool:
         """Whether an epoch without an apnea or hypopnea was scored as having none."""
@@ -227,7 +242,7 @@ class _Table:
                     "save it with decimal points, or with semicolons between cells"
                 )
 
-    def _epoch_spans(self) -> list[tuple[float | Moment, float | None]]:
+    def _epoch_spans(self) -> Spans:
         if "onset" in self.has:
             onsets = [self._time(number, row, "onset") for number, row in self.rows]
             return [

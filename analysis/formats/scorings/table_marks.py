@@ -11,7 +11,9 @@ from analysis.formats.text import printable
 from analysis.night.events import BREATHING_KINDS, NOTE_KINDS
 from analysis.night.words import words
 
-_NO_EVENT = re.compile(r"|none|no|normal|0|nan|na|n a|keine?|aucun|geen|ninguno|nessuno")
+_NO_EVENT = re.compile(
+    r"|none|no|normal|false|0( 0+)?|nan|na|n a|keine?|aucun|geen|ninguno|nessuno"
+)
 
 
 def marks_of(header: Header, row: Row) -> list[str]:
@@ -28,6 +30,7 @@ def marks_of(header: Header, row: Row) -> list[str]:
 
 def unread_flag_columns(file: SourceFile, header: Header, rows: Sequence[Row]) -> list[str]:
     """A warning for each column that is headed by a breathing event and holds a 1 or a cross."""
+    unmarked = [row for row in rows if not any(map(is_breathing, marks_of(header, row)))]
     return [
         file.warning(
             f'has a column "{printable(name)[:40]}" that was not read: '
@@ -36,7 +39,7 @@ def unread_flag_columns(file: SourceFile, header: Header, rows: Sequence[Row]) -
         for at, name in enumerate(header.names[:200])
         if len(name) > 1
         and is_breathing(name)
-        and any(_labels_in(cell) for row in rows for cell in row[at : at + 1])
+        and any(_labels_in(cell) for row in unmarked for cell in row[at : at + 1])
     ]
 
 
@@ -47,7 +50,8 @@ def is_breathing(label: str) -> bool:
 def _labels_in(cell: str) -> list[str]:
     labels, parts = [label.strip() for label in re.split(r"[;,|+\n]", cell)], cell.split()
     if len(labels) == 1 and parts and all(map(kind_of, parts)):
-        # As a whole, "OA LM" would be a limb movement.
-        hides_event = is_breathing(parts[0]) and kind_of(cell) not in BREATHING_KINDS + NOTE_KINDS
+        # As a whole, "OA LM" would be a limb movement. "MA arousal" may be a micro-arousal.
+        leads = is_breathing(parts[0]) and parts[0].lower() != "ma"
+        hides_event = leads and kind_of(cell) not in BREATHING_KINDS + NOTE_KINDS
         labels = parts if kind_of(cell) is None or hides_event else labels
     return [label for label in labels if not _NO_EVENT.fullmatch(" ".join(words(label)))]
