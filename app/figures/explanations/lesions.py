@@ -55,7 +55,7 @@ def _ranks(detector: str, folds: Sequence[FoldLesions]) -> Section:
         "fold's test patients (five at most) then lost, the costliest kernel first. A few blue "
         "rows mean that a few kernels cannot be spared; a negative figure is a kernel that did "
         "harm. Kernels that pass the same band cover for each other and so rank low, even if that "
-        "band holds the events: check against masking."
+        "band holds the events, and zeroing any kernel shifts all answers: check against masking."
     )
     if len(folds) == 1:
         caption += " A model that was not refitted has one column: the mean over the folds."
