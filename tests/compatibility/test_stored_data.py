@@ -1,7 +1,6 @@
 """What an earlier version stored opens whole. Never remake a sample: add one."""
 
 import json
-import tarfile
 from contextlib import closing
 
 import pytest
@@ -16,6 +15,7 @@ from app.services.workspace import open_workspace
 from app.settings import Settings
 from tests.compatibility.make_sample import ACCOUNT, SAMPLES, probabilities_of
 from tests.compatibility.stocking import API, answer_at
+from tests.compatibility.unpacking import unpack
 from tests.running import BEARER, HOME, TOKEN, run_waiting
 from tests.server.people import browser_of
 from tests.server.test_rights import page_at
@@ -35,8 +35,7 @@ def lost_from(now, then, where=""):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("*.tar.xz")))
 def test_a_data_folder_of_an_earlier_version_opens_whole(name, tmp_path):
-    with tarfile.open(SAMPLES / name) as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpack(SAMPLES / name, tmp_path)
     answers = json.loads((tmp_path / "answers.json").read_text())
     settings = Settings(data_dir=tmp_path / "data", database_url="", broker_url="", token=TOKEN)
     with closing(open_workspace(settings)) as workspace:
@@ -63,8 +62,7 @@ def test_a_data_folder_of_an_earlier_version_opens_whole(name, tmp_path):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.glob("[0-9]*.tar.xz")))
 def test_a_backup_and_the_models_of_each_release_still_work(name, tmp_path):
-    with tarfile.open(SAMPLES / name) as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpack(SAMPLES / name, tmp_path)
     answers = json.loads((tmp_path / "answers.json").read_text())
     settings = Settings(data_dir=tmp_path / "restored", database_url="", broker_url="", token=TOKEN)
     with closing(open_workspace(settings)) as workspace:

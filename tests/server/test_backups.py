@@ -1,6 +1,5 @@
 import json
 import shutil
-import tarfile
 import zipfile
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -15,6 +14,7 @@ from app.services.backups import back_up, restore
 from app.services.workspace import open_workspace
 from app.settings import Settings
 from tests.compatibility.stocking import answers_of
+from tests.compatibility.unpacking import unpack
 from tests.running import BEARER, HOME, TOKEN, environment, run, upload
 from tests.server.people import account, browser_of
 
@@ -31,8 +31,7 @@ def installation(folder, url=""):
 @pytest.fixture
 def stocked(tmp_path):
     """On SQLite, with one of everything."""
-    with tarfile.open(SAMPLE) as archive:
-        archive.extractall(tmp_path / "old", filter="data")
+    unpack(SAMPLE, tmp_path / "old")
     with installation(tmp_path / "old/data") as found:
         yield found
 

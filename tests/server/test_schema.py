@@ -1,13 +1,13 @@
 """Schemathesis on the OpenAPI description, against an installation that holds one of everything."""
 
 import os
-import tarfile
 
 import hypothesis
 import pytest
 import schemathesis
 
 from app.services.backups import back_up, restore
+from tests.compatibility.unpacking import unpack
 from tests.running import BEARER, HOME
 from tests.server.test_backups import SAMPLE, installation
 
@@ -17,8 +17,7 @@ schemathesis.serializer.alias("application/offset+octet-stream", "application/oc
 
 @pytest.mark.filterwarnings("ignore")
 def test_no_generated_request_gets_a_5xx(workspace, client, tmp_path):
-    with tarfile.open(SAMPLE) as archive:
-        archive.extractall(tmp_path / "old", filter="data")
+    unpack(SAMPLE, tmp_path / "old")
     with installation(tmp_path / "old/data") as (source, _):
         back_up(source, tmp_path / "backup")
     restore(workspace, tmp_path / "backup")
