@@ -29,8 +29,9 @@ def highest_over(values: Samples, first: int, stop: int) -> Samples:
 
 def shifted(values: Samples, offset: int) -> Samples:
     """At each index i, the value at i + offset."""
-    padded = np.pad(values, abs(offset), constant_values=np.nan)
-    return padded[abs(offset) + offset :][: len(values)]
+    # Several times quicker than np.pad on a short night, and masking calls this very often.
+    margin = np.full(abs(offset), np.nan, values.dtype)
+    return np.concatenate([margin, values, margin])[abs(offset) + offset :][: len(values)]
 
 
 def known_median(values: Samples) -> float:
